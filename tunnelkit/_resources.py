@@ -1,0 +1,16 @@
+"""Where the bundled studies and notebooks are, in a wheel or in a checkout."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+_ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
+
+
+def bundled_studies() -> dict[str, Path]:
+    """The study files that ship with tunnelkit, by name."""
+    return {path.parent.name: path for path in sorted(_ROOT.glob("reports/*/study.toml"))}
+
+
+def bundled_notebooks() -> dict[str, Path]:
+    """The notebooks that ship with tunnelkit, by chapter name."""
+    return {path.stem: path for path in sorted(_ROOT.glob("notebooks/*.ipynb"))}

@@ -1,0 +1,61 @@
+"""The error and the warning that tunnelkit raises, and the checks that most callers share."""
+
+import difflib
+import numbers
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+
+class InputError(ValueError):
+    """Input that is impossible or unreadable. The message names the field and the fix."""
+
+
+class RangeWarning(UserWarning):
+    """Input outside the range in which a model was tested."""
+
+
+def suggest(word: object, options: Iterable[str]) -> str:
+    """Advice for a word that is not among `options`: the near match, or else all of them."""
+    known = {option.lower(): option for option in options}
+    near = difflib.get_close_matches(str(word).lower(), known, n=1)
+    if near:
+        return f"Did you mean {known[near[0]]!r}?"
+    return f"Use one of: {', '.join(known.values())}."
+
+
+def choice(field: str, value: object, options: Iterable[str]) -> str:
+    """Return `value` if it is one of `options`."""
+    known = list(options)
+    if isinstance(value, str) and value in known:
+        return value
+    raise InputError(f"{field}: {value!r} is not known. {suggest(value, known)}")
+
+
+def whole_number(field: str, value: Any, least: int, most: int) -> int:
+    """Return `value` as an int if it is a whole number from `least` to `most`."""
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if is_number and least <= value <= most and value == int(value):
+        return int(value)
+    raise InputError(f"{field}: {value!r} is not a whole number from {least:,} to {most:,}.")
+
+
+def switch(field: str, value: object) -> bool:
+    """Return `value` if it is a bool; text such as "no" would otherwise count as true."""
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    raise InputError(f"{field}: {value!r} is neither true nor false.")
+
+
+def instance(field: str, value: object, kind: type, example: str) -> None:
+    """Check that an argument is the object that it should be."""
+    if not isinstance(value, kind):
+        raise InputError(f"{field}: got a {type(value).__name__}. Give {example}.")
+
+
+def warn_all(caveats: Iterable[str]) -> None:
+    """Issue a RangeWarning for each caveat, at the caller of the public function."""
+    for caveat in caveats:
+        warnings.warn(caveat, RangeWarning, stacklevel=3)

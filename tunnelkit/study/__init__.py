@@ -1,0 +1,1 @@
+"""Frozen, checked inputs."""

@@ -1,0 +1,116 @@
+"""The base of every input object: frozen, checked, with errors that name the field."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+
+from tunnelkit.errors import InputError, choice, suggest, switch, whole_number
+from tunnelkit.units import Measure
+
+# Every line of an InputError starts with its field. A validator does not know its field's name,
+# so it leaves that empty, and each enclosing object adds its own part of the path.
+_HERE = ""
+
+_WRONG_TYPE = {
+    "model_type": "a table of keys and values",
+    "tuple_type": "a list",
+    "string_type": "text in quotes",
+}
+
+
+class Input(BaseModel):
+    """A frozen set of inputs. Anything impossible raises `InputError`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            lines = [line for detail in error.errors() for line in self._explain(detail)]
+            raise InputError("\n".join(lines)) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some fields changed."""
+        return type(self)(**{**dict(self), **changes})
+
+    @classmethod
+    def _explain(cls, detail: Mapping[str, Any]) -> list[str]:
+        path = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in detail["loc"])
+        path, kind = path.lstrip("."), detail["type"]
+        if kind == "extra_forbidden":
+            return [f"{path}: unknown key. {suggest(detail['loc'][-1], cls.model_fields)}"]
+        if kind == "missing":
+            return [f"{path}: missing. Add it; it has no default."]
+        if kind == "value_error":
+            lines = str(detail["ctx"]["error"]).splitlines()
+            return [path + ("." if path and line[0].isalpha() else "") + line for line in lines]
+        fix = f"Give {_WRONG_TYPE[kind]}" if kind in _WRONG_TYPE else detail["msg"]
+        return [f"{path}: {detail['input']!r} does not fit here. {fix}."]
+
+
+def measured(measure: Measure) -> BeforeValidator:
+    """A field that takes a number, text with a unit or a pint quantity."""
+    return BeforeValidator(lambda value: measure.number(_HERE, value))
+
+
+def optional(measure: Measure) -> BeforeValidator:
+    """A measured field that may be None."""
+    return BeforeValidator(lambda value: None if value is None else measure.number(_HERE, value))
+
+
+def named(*options: str) -> BeforeValidator:
+    """A field that takes one of a few names."""
+    return BeforeValidator(lambda value: choice(_HERE, value, options))
+
+
+def counted(least: int, most: int) -> BeforeValidator:
+    """A field that takes a whole number."""
+    return BeforeValidator(lambda value: whole_number(_HERE, value, least, most))
+
+
+def switched() -> BeforeValidator:
+    """A field that takes true or false."""
+    return BeforeValidator(lambda value: switch(_HERE, value))
+
+
+def one_of(key: str, kinds: Mapping[str, type[Input]], default: str | None = None) -> Any:
+    """A field that takes one of several objects, or a table whose `key` says which."""
+
+    def build(value: Any) -> Input:
+        if isinstance(value, tuple(kinds.values())):
+            return value
+        name = value.get(key, default) if isinstance(value, Mapping) else None
+        if name is None:
+            raise InputError(f"{_HERE}: give a table with {key} = one of: {', '.join(kinds)}.")
+        return kinds[choice(key, name, kinds)](**value)
+
+    return BeforeValidator(build)
+
+
+def read_pairs(value: Any, first: Measure, second: Measure, example: str) -> Any:
+    """A list of [a, b] rows as a tuple of pairs in plain units."""
+    rows = value.tolist() if hasattr(value, "tolist") else value
+    if not isinstance(rows, list | tuple) or not all(
+        isinstance(row, list | tuple) and len(row) == 2 for row in rows
+    ):
+        raise InputError(f"{_HERE}: give a list of pairs, such as {example}.")
+    return tuple(
+        (first.number(f"[{n}]", a), second.number(f"[{n}]", b)) for n, (a, b) in enumerate(rows, 1)
+    )
+
+
+def number_or_pairs(first: Measure, second: Measure, example: str) -> BeforeValidator:
+    """A field that takes one value of `second`, or a table of it against rising `first`."""
+
+    def read(value: Any) -> Any:
+        if not isinstance(value, list | tuple) and getattr(value, "ndim", 0) == 0:
+            return second.number(_HERE, value)
+        pairs = read_pairs(value, first, second, example)
+        keys = [key for key, _ in pairs]
+        if not keys or keys != sorted(set(keys)):
+            raise InputError(f"{_HERE}: the first values of the pairs must rise, as in {example}.")
+        return pairs
+
+    return BeforeValidator(read)

@@ -1,0 +1,168 @@
+"""The liner: its concrete, its cover and any protection in front of it."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from tunnelkit import units
+from tunnelkit.errors import InputError, choice
+from tunnelkit.study._base import Input, measured, named, number_or_pairs, one_of, optional
+from tunnelkit.units import Measure, Value
+
+#: One value, or (temperature, value) pairs joined by straight lines and held beyond their ends.
+Property = float | tuple[tuple[float, float], ...]
+
+Conductivity = Annotated[
+    Property, number_or_pairs(units.TEMPERATURE, units.CONDUCTIVITY, "[[20, 1.6], [800, 0.8]]")
+]
+SpecificHeat = Annotated[
+    Property, number_or_pairs(units.TEMPERATURE, units.SPECIFIC_HEAT, "[[20, 900], [400, 1100]]")
+]
+Density = Annotated[
+    Property, number_or_pairs(units.TEMPERATURE, units.DENSITY, "[[20, 2400], [1200, 2100]]")
+]
+_ConcreteDensity = Annotated[
+    float, measured(Measure("kg/m3", 1000, 5000, units.DENSITY.example, ("t/m3", "lb/ft3")))
+]
+_Quantile = Annotated[float | None, optional(Measure("", 1e-12, 1 - 1e-12, "0.5", ("%",)))]
+
+
+class Concrete(Input):
+    """A concrete's thermal properties. Make one with `eurocode`, `sampled` or `custom`."""
+
+    model: str
+
+    @staticmethod
+    def eurocode(
+        moisture: Value = 0.015, density: Value = 2400, conductivity: str = "lower"
+    ) -> "EurocodeConcrete":
+        """Normal-weight concrete of EN 1992-1-2.
+
+        `moisture` is by weight, `density` is at 20 °C, and `conductivity` names the code's
+        "lower" or "upper" limit.
+        """
+        return EurocodeConcrete(moisture=moisture, density=density, conductivity=conductivity)
+
+    @staticmethod
+    def sampled(
+        *,
+        moisture: Value = None,
+        density: Value = 2400,
+        conductivity_quantile: float | None = None,
+        heat_capacity_quantile: float | None = None,
+    ) -> "SampledConcrete":
+        """The population of tunnel concretes in Zhu et al. (2020), section 5.2.
+
+        Moisture and the two quantiles are drawn for each sample, unless they are given here.
+        """
+        return SampledConcrete(
+            moisture=moisture,
+            density=density,
+            conductivity_quantile=conductivity_quantile,
+            heat_capacity_quantile=heat_capacity_quantile,
+        )
+
+    @staticmethod
+    def custom(*, conductivity: Value, specific_heat: Value, density: Value) -> "CustomConcrete":
+        """Your own properties, each one value or a list of (temperature, value) pairs.
+
+        No moisture peak is added: put it in `specific_heat`.
+        """
+        return CustomConcrete(
+            conductivity=conductivity, specific_heat=specific_heat, density=density
+        )
+
+
+class EurocodeConcrete(Concrete):
+    """See `Concrete.eurocode`."""
+
+    model: Literal["eurocode"] = "eurocode"
+    moisture: Annotated[float, measured(units.MOISTURE)] = 0.015
+    density: _ConcreteDensity = 2400.0
+    conductivity: Annotated[str, named("lower", "upper")] = "lower"
+
+
+class SampledConcrete(Concrete):
+    """See `Concrete.sampled`."""
+
+    model: Literal["sampled"] = "sampled"
+    moisture: Annotated[float | None, optional(units.MOISTURE)] = None
+    density: _ConcreteDensity = 2400.0
+    conductivity_quantile: _Quantile = None
+    heat_capacity_quantile: _Quantile = None
+
+
+class CustomConcrete(Concrete):
+    """See `Concrete.custom`."""
+
+    model: Literal["custom"] = "custom"
+    conductivity: Conductivity
+    specific_heat: SpecificHeat
+    density: Density
+
+
+AnyConcrete = EurocodeConcrete | SampledConcrete | CustomConcrete
+
+#: Assumed round values for a calcium silicate board and a cementitious spray. No product's data.
+GENERIC_PROTECTION = {
+    "board": {"conductivity": 0.22, "specific_heat": 1000.0, "density": 900.0},
+    "spray": {"conductivity": 0.20, "specific_heat": 1000.0, "density": 700.0},
+}
+
+
+class Protection(Input):
+    """A layer of board or spray in front of the concrete, in full contact with what is behind it.
+
+    Each property is one value or a list of (temperature, value) pairs. Those left out take
+    assumed generic values for the `kind`: for design, give the product's own.
+    """
+
+    thickness: Annotated[float, measured(units.LAYER)]
+    kind: str = "board"
+    conductivity: Conductivity = 0.0
+    specific_heat: SpecificHeat = 0.0
+    density: Density = 0.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in(cls, values: Any) -> Any:
+        if not isinstance(values, Mapping):
+            return values
+        kind = choice("kind", values.get("kind", "board"), GENERIC_PROTECTION)
+        return {**GENERIC_PROTECTION[kind], **values}
+
+
+def _as_layers(value: Any) -> Any:
+    if value is None:
+        return ()
+    return (value,) if isinstance(value, Protection | Mapping) else value
+
+
+class Liner(Input):
+    """A concrete liner. The defaults are the slab of Zhu et al. (2020), section 5.4.
+
+    `cover` is the depth of the reinforcement. `protection` is one layer or a list of layers,
+    from the fire inwards.
+    """
+
+    thickness: Annotated[float, measured(units.THICKNESS)] = 0.3
+    cover: Annotated[float, measured(units.LAYER)] = 0.05
+    concrete: Annotated[
+        AnyConcrete,
+        one_of(
+            "model",
+            {"eurocode": EurocodeConcrete, "sampled": SampledConcrete, "custom": CustomConcrete},
+            default="eurocode",
+        ),
+    ] = EurocodeConcrete()
+    protection: Annotated[tuple[Protection, ...], BeforeValidator(_as_layers)] = ()
+
+    @model_validator(mode="after")
+    def _cover_fits(self) -> Self:
+        if self.cover >= self.thickness:
+            raise InputError(
+                f"cover: {self.cover:g} m is not less than the thickness, {self.thickness:g} m. "
+                "Give the depth of the reinforcement below the face."
+            )
+        return self

@@ -1,0 +1,85 @@
+"""What happens in the tunnel: the design fire, the ventilation and the fixed fire fighting."""
+
+from typing import Annotated, Any, Self
+
+import numpy as np
+import xarray as xr
+from pydantic import BeforeValidator, model_validator
+
+from tunnelkit import units
+from tunnelkit.curves import Curve, check_times, is_curve, read_curve
+from tunnelkit.errors import InputError
+from tunnelkit.study._base import Input, measured, named, optional, read_pairs, switched
+from tunnelkit.units import Measure
+
+VENTILATIONS = ("natural", "longitudinal")
+
+# Zhu et al. (2020), Table 16.
+GROWTH = 0.178
+DECAY = 0.001
+EFFICIENCY = 0.8
+#: Inferred: it reproduces the critical velocities of Zhu et al. (2020), Table 4.
+BASE_HEIGHT = 1.0
+
+
+def _as_points(value: Any) -> Any:
+    if value is None:
+        return None
+    if is_curve(value):
+        value = np.column_stack(read_curve("", value, units.HRR_CURVE))
+    points = read_pairs(value, units.TIME, units.HRR_CURVE, '[[0, 0], ["10 min", 100], ["1 h", 0]]')
+    check_times("", np.array([time for time, _ in points]))
+    units.HRR.number("", max(hrr for _, hrr in points))
+    return points
+
+
+class Fire(Input):
+    """The design fire, on the centre line: a peak `hrr` for Ingason's curve, or your own `curve`.
+
+    `energy` is sampled unless it is given. `position` defaults to the middle of the tunnel.
+    """
+
+    hrr: Annotated[float | None, optional(units.HRR)] = None
+    curve: Annotated[tuple[tuple[float, float], ...] | None, BeforeValidator(_as_points)] = None
+    position: Annotated[float | None, optional(units.POSITION)] = None
+    base_height: Annotated[float, measured(units.BASE_HEIGHT)] = BASE_HEIGHT
+    energy: Annotated[float | None, optional(units.ENERGY)] = None
+    growth: Annotated[float, measured(units.GROWTH)] = GROWTH
+    decay: Annotated[float, measured(units.DECAY)] = DECAY
+    efficiency: Annotated[float, measured(units.EFFICIENCY)] = EFFICIENCY
+
+    @model_validator(mode="after")
+    def _one_description(self) -> Self:
+        if (self.hrr is None) == (self.curve is None):
+            raise InputError('hrr: give either a peak, as hrr = "100 MW", or a curve; not both.')
+        if self.curve is not None:
+            for name in ("energy", "growth", "decay", "efficiency"):
+                if getattr(self, name) != Fire.model_fields[name].default:
+                    raise InputError(f"{name}: your own curve already sets this. Leave it out.")
+        return self
+
+
+def own_curve(fire: Fire) -> Curve | None:
+    """The fire's own curve from time 0, if it has one."""
+    if fire.curve is None:
+        return None
+    time, hrr = np.array(fire.curve).T
+    return read_curve("curve", xr.DataArray(hrr, coords={"time": time}), units.HRR_CURVE)
+
+
+class Ventilation(Input):
+    """`mode` is "natural", or "longitudinal": critical velocity towards the exit portal."""
+
+    mode: Annotated[str, named(*VENTILATIONS)] = "natural"
+
+
+class FFFS(Input):
+    """A fixed fire fighting system, after Zhu et al. (2020), section 6.2.
+
+    `reduction` is the share of the heat release rate that it removes, sampled from Table 10 unless
+    it is given. `attenuation` is the share of the remaining flux that the spray absorbs.
+    """
+
+    installed: Annotated[bool, switched()] = True
+    reduction: Annotated[float | None, optional(Measure("", 0, 0.99, '"40 %"', ("%",)))] = None
+    attenuation: Annotated[float, measured(units.RATIO)] = 0.4

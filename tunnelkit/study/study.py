@@ -1,0 +1,62 @@
+"""The study: everything that a study file holds."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import model_validator
+
+from tunnelkit.errors import InputError
+from tunnelkit.sampling import LARGEST_SEED, MOST_SAMPLES
+from tunnelkit.study._base import Input, counted, named
+from tunnelkit.study.repair import Repair
+from tunnelkit.study.scenario import FFFS, Fire, Ventilation
+from tunnelkit.study.traffic import Traffic
+from tunnelkit.study.tunnel import Tunnel, check_base_height, locate_fire
+
+#: The version of the study file's layout.
+FORMAT = 1
+
+FLUX_MODELS = ("calibrated", "published")
+FLUX_KINDS = ("absorbed", "incident")
+
+
+class DamageAnalysis(Input):
+    """How the liner's damage is simulated. The fields are keywords of `simulate_fire`."""
+
+    model: Annotated[str, named(*FLUX_MODELS)] = "calibrated"
+    flux_kind: Annotated[str, named(*FLUX_KINDS)] = "absorbed"
+    samples: Annotated[int, counted(1, MOST_SAMPLES)] = 500
+
+
+class Study(Input):
+    """One tunnel, and the inputs of every analysis of it. Each analysis has its own table."""
+
+    format: Annotated[int, counted(1, FORMAT)] = FORMAT
+    name: str = "Tunnel"
+    description: str = ""
+    seed: Annotated[int, counted(0, LARGEST_SEED)] = 0
+    tunnel: Tunnel
+    traffic: Traffic | None = None
+    fire: Fire | None = None
+    ventilation: Ventilation = Ventilation()
+    fffs: FFFS = FFFS(installed=False)
+    repair: Repair = Repair()
+    damage: DamageAnalysis = DamageAnalysis()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _not_from_the_future(cls, values: Any) -> Any:
+        found = values.get("format") if isinstance(values, Mapping) else None
+        if isinstance(found, int) and found > FORMAT:
+            raise InputError(
+                f"format: this study has format {found}, and this tunnelkit reads up to {FORMAT}. "
+                "Upgrade tunnelkit."
+            )
+        return values
+
+    @model_validator(mode="after")
+    def _fire_fits(self) -> Self:
+        if self.fire is not None:
+            locate_fire(self.tunnel, self.fire.position, "fire.position")
+            check_base_height(self.tunnel.section, self.fire.base_height, "fire.base_height")
+        return self

@@ -1,0 +1,1 @@
+"""The movement of air along the tunnel."""

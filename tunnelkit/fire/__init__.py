@@ -1,0 +1,1 @@
+"""Fires: the equivalent pool, curves in time, combustion energy and suppression."""

@@ -1,0 +1,110 @@
+"""A natural-ventilation model fitted to the FDS results of Zhu et al. (2020), appendix B.
+
+The liner receives radiation from the flame's body and is heated by the gas next to it. With H the
+height from the fire's base to the crown, d the depth of a point below the crown, and
+Q* = Q / (ρ c_p T_0 √g H^2.5):
+
+    r   = √(x² + (across · s)²) / H
+    θ   = Q* [core / (1 + (r / core_radius)²)
+              + layer · exp(-(d / (layer_depth · H))²) / √(1 + (x / (layer_length · H))²)]
+    ΔT  = θ / (1 + (θ / flame_rise)^sharpness)^(1 / sharpness)
+    h   = 25 W/m²K + impingement · exp(-(r / impingement_radius)²)
+    gas = σ ((T_0 + ΔT)⁴ - T_0⁴) + h ΔT
+    q   = flame + gas (1 - flame / limit),   flame = emissive_power × the body's view factor
+
+`limit` is `gas` at ΔT = `flame_rise`, so q never exceeds it. θ is proportional to Q* because a
+naturally ventilated tunnel draws in air in proportion to H^2.5. The flame's dome does not radiate
+on its own account: it is the hot core of the gas.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tunnelkit import units
+from tunnelkit.fire.pool import equivalent_pool, flame_height
+from tunnelkit.flux.solid import CLEARANCE, Flame, Surface, confine, radiation, squeeze, upright
+from tunnelkit.flux.source import Source
+from tunnelkit.study.section import Section
+from tunnelkit.units import Array
+
+#: W/m²K: Eurocode 1's coefficient, as in Zhu et al. (2020), section 5.4. Not fitted.
+_CONVECTION = 25.0
+
+
+class Constants(NamedTuple):
+    """The model's constants. All are fitted; lengths are in units of H."""
+
+    emissive_power: float  # kW/m²
+    flame_rise: float  # K
+    sharpness: float
+    core: float  # K
+    core_radius: float
+    across: float
+    layer: float  # K
+    layer_length: float
+    layer_depth: float
+    impingement: float  # W/m²K
+    impingement_radius: float
+
+
+#: Fitted to all seven cases. `python -m tunnelkit.validation.flux` repeats the fit.
+FITTED = Constants(
+    emissive_power=53.35,
+    flame_rise=1128.6,
+    sharpness=4.919,
+    core=1739.0,
+    core_radius=0.4829,
+    across=1.19,
+    layer=819.1,
+    layer_length=3.044,
+    layer_depth=0.4134,
+    impingement=44.51,
+    impingement_radius=0.2777,
+)
+
+
+def dimensionless_hrr(hrr: Array | float, headroom: float) -> Array | float:
+    """Q* for `hrr` in MW."""
+    air = units.AIR_DENSITY * units.AIR_HEAT_CAPACITY * (units.AMBIENT + units.KELVIN)
+    return 1000 * hrr / (air * math.sqrt(units.GRAVITY) * headroom**2.5)
+
+
+def _glow(rise: Array | float) -> Array:
+    """A black body's radiation in kW/m², net of the ambient."""
+    ambient = units.AMBIENT + units.KELVIN
+    return units.STEFAN_BOLTZMANN / 1000 * (np.square(np.square(ambient + rise)) - ambient**4)
+
+
+class CalibratedNatural(Source):
+    """See the module's description."""
+
+    def __init__(
+        self, section: Section, hrr: float, base: float, constants: Constants = FITTED
+    ) -> None:
+        super().__init__(section, hrr, base)
+        self.constants = constants
+        pool = equivalent_pool(hrr)
+        free_height = flame_height(hrr, pool)
+        # The gap at the crown is fixed, unlike Eq. 9's, so a flame encloses every smaller one.
+        body, height, state = confine(free_height, section.height - base - CLEARANCE)
+        surface = Surface.of(squeeze(upright(pool, base, body, height), section))
+        powers = np.array([constants.emissive_power, 0.0])
+        self.flame = Flame(surface, powers, pool, free_height, state, {})
+
+    def _flux(self, x: Array, s: Array) -> tuple[Array, Array]:
+        c, liner = self.constants, self.section._outline(s)
+        headroom = self.section.height - self.base
+        along, below = x[:, None] / headroom, (self.section.height - liner.z) / headroom
+        squared = along**2 + (c.across * s / headroom) ** 2
+        core = c.core / (1 + squared / c.core_radius**2)
+        layer = c.layer * np.exp(-((below / c.layer_depth) ** 2))
+        layer = layer / np.sqrt(1 + (along / c.layer_length) ** 2)
+        unlimited = dimensionless_hrr(self.hrr, headroom) * (core + layer)
+        rise = unlimited / (1 + (unlimited / c.flame_rise) ** c.sharpness) ** (1 / c.sharpness)
+        transfer = (_CONVECTION + c.impingement * np.exp(-squared / c.impingement_radius**2)) / 1000
+
+        flame = radiation(self.flame, x, liner)
+        unsaturated = 1 - flame / (_glow(c.flame_rise) + transfer * c.flame_rise)
+        return flame + unsaturated * _glow(rise), unsaturated * transfer * rise

@@ -1,0 +1,141 @@
+"""A solid flame: its discretised surface, its fit in the section, and its radiation."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from tunnelkit import _parallel
+from tunnelkit.fire.pool import Pool, ellipse_perimeter
+from tunnelkit.flux import _kernels
+from tunnelkit.study.section import Outline, Section
+from tunnelkit.units import Array
+
+#: The least gap between a flame and the liner, in m. An assumption.
+CLEARANCE = 0.05
+
+DOME_RINGS = 50
+_DOME_ANGLE = np.linspace(0, np.pi / 2, DOME_RINGS + 1)[1:]
+#: A half ellipsoid's rings above its base: height and radius, both as shares.
+DOME_RISE, DOME_RADIUS = np.sin(_DOME_ANGLE), np.append(np.cos(_DOME_ANGLE[:-1]), 0.0)
+
+#: Pairs of element and target below which a second thread costs more than it saves.
+_WORTH_A_THREAD = 500_000
+
+
+class Rings(NamedTuple):
+    """Horizontal ellipses from the fire's base to the flame's tip; the last 50 are the dome."""
+
+    z: Array
+    centre: Array
+    half_length: Array
+    half_width: Array
+    around: int
+
+
+class Surface(NamedTuple):
+    """See `_kernels.surface`."""
+
+    vertices: Array
+    centres: Array
+    normals: Array
+    area: Array
+    size: Array
+
+    @classmethod
+    def of(cls, rings: Rings) -> "Surface":
+        return cls(*_kernels.surface(*rings))
+
+    @property
+    def part_areas(self) -> Array:
+        """The areas of the body and of the dome."""
+        return np.array([self.area[:-DOME_RINGS].sum(), self.area[-DOME_RINGS:].sum()])
+
+
+class Flame(NamedTuple):
+    """A flame's surface and the emissive powers of its body and dome, in kW/m²."""
+
+    surface: Surface
+    powers: Array
+    pool: Pool
+    free_height: float
+    confinement: str
+    #: Further results, by their names in the vocabulary.
+    details: dict[str, float]
+
+    @property
+    def element_powers(self) -> Array:
+        power = np.full_like(self.surface.area, self.powers[0])
+        power[-DOME_RINGS:] = self.powers[1]
+        return power
+
+
+def confine(free_height: float, room: float) -> tuple[float, float, str]:
+    """The heights of the body and of the whole flame under a ceiling, and the state's name.
+
+    The body is 0.4 of the free height, but at most 0.75 of the room (sections 3.1.3 and 4.1.3).
+    """
+    if free_height <= room:
+        return 0.4 * free_height, free_height, "unconfined"
+    if 0.4 * free_height <= 0.75 * room:
+        return 0.4 * free_height, room, "partial"
+    return 0.75 * room, room, "full"
+
+
+_BODY_RISE = np.linspace(0, 1, 11)
+_UPRIGHT_RADIUS = np.r_[np.ones_like(_BODY_RISE), DOME_RADIUS]
+
+
+def upright(pool: Pool, base: float, body: float, height: float) -> Rings:
+    """An elliptical cylinder under a half ellipsoid, in 54 × (10 + 50) elements (section 3.3.2)."""
+    z = base + np.concatenate((body * _BODY_RISE, body + (height - body) * DOME_RISE))
+    radius = _UPRIGHT_RADIUS
+    return Rings(z, np.zeros_like(z), pool.semi_major * radius, pool.semi_minor * radius, 54)
+
+
+def squeeze(rings: Rings, section: Section) -> Rings:
+    """Reshape a flame that would cut the liner; any other is returned as it is.
+
+    A footprint that is too wide is narrowed, and lengthened to keep its perimeter. Each ring is
+    then cut to the width that the section has at its height.
+    """
+    room = section._half_width(rings.z, CLEARANCE)
+    if (rings.half_width <= room).all():
+        return rings
+    length, width = rings.half_length[0], rings.half_width[0]
+    stretch = 1.0
+    if width > room[0]:
+        perimeter = ellipse_perimeter(length, width)
+        stretch = brentq(lambda k: ellipse_perimeter(k * length, room[0]) - perimeter, 1, 2)
+    return rings._replace(
+        half_length=stretch * rings.half_length, half_width=np.minimum(rings.half_width, room)
+    )
+
+
+def fit(rings: Rings, surface: Surface, powers: Array, section: Section) -> tuple[Surface, Array]:
+    """The surface and powers of a flame squeezed into the section, each part emitting as before."""
+    squeezed = squeeze(rings, section)
+    if squeezed is rings:
+        return surface, powers
+    fitted = Surface.of(squeezed)
+    return fitted, powers * surface.part_areas / fitted.part_areas
+
+
+def radiation(flame: Flame, x: Array, liner: Outline) -> Array:
+    """The flame's radiation on (x, s), in kW/m². It never exceeds the largest emissive power."""
+    shape, power = flame.surface, flame.element_powers
+    lines = np.column_stack(liner)
+    flux = np.empty((len(lines), len(x)))
+    parts = min(_parallel.THREADS, len(lines), 1 + flux.size * power.size // _WORTH_A_THREAD)
+
+    def solve(part: int) -> None:
+        # Alternate lines, since those at the crown are nearest to the flame and cost the most.
+        mine = np.ascontiguousarray(lines[part::parts])
+        out = np.empty((len(mine), len(x)))
+        _kernels.radiate(
+            shape.vertices, shape.centres, shape.normals, shape.size, power, x, mine, out
+        )
+        flux[part::parts] = out
+
+    _parallel.for_each(solve, range(parts))
+    return flux.T.clip(0, flame.powers.max())

@@ -1,0 +1,149 @@
+"""The public face of the flux models: `heat_flux` and `flame`."""
+
+import numpy as np
+import xarray as xr
+
+from tunnelkit import _parallel, results, units
+from tunnelkit.errors import InputError, warn_all
+from tunnelkit.flux.mesh import liner_mesh
+from tunnelkit.flux.setting import Setting
+from tunnelkit.study.scenario import BASE_HEIGHT
+from tunnelkit.study.tunnel import Tunnel
+from tunnelkit.units import Array, Value
+
+
+def _targets(setting: Setting, x: Value, s: Value) -> tuple[Array, Array, list[str]]:
+    """The points asked for, or else the mesh, and any caveat about them."""
+    tunnel, position = setting.tunnel, setting.fire_position
+    mesh = liner_mesh(tunnel, position)
+    along = mesh.x if x is None else np.atleast_1d(units.OFFSET.array("x", x))
+    around = mesh.s if s is None else np.atleast_1d(units.OFFSET.array("s", s))
+    half = tunnel.section.liner_perimeter / 2
+    if np.abs(around).max() > half * (1 + 1e-9):
+        raise InputError(
+            f"s: {around[np.abs(around).argmax()]:g} m is below the road. "
+            f"The liner runs from {-half:.4g} to {half:.4g} m."
+        )
+    first, last = -position, tunnel.length - position
+    if x is not None and (along.min() < first or along.max() > last):
+        return along, around, [f"Some x lie outside the portals, at {first:g} and {last:g} m."]
+    return along, around, []
+
+
+def heat_flux(
+    tunnel: Tunnel,
+    hrr: Value,
+    *,
+    ventilation: str = "natural",
+    model: str = "calibrated",
+    x: Value = None,
+    s: Value = None,
+    fire_position: Value = None,
+    base_height: Value = BASE_HEIGHT,
+) -> xr.Dataset:
+    """The steady heat flux on the liner from a fire on the centre line.
+
+    Parameters
+    ----------
+    tunnel
+        The tunnel.
+    hrr
+        The heat release rate in MW: one value, or an array of samples.
+    ventilation
+        "natural", or "longitudinal" for air at critical velocity towards the exit portal.
+    model
+        "calibrated" is fitted to FDS results. "published" is the CDSF model as printed, which
+        under-predicts large fires. Longitudinal ventilation uses "published" under both names;
+        the result's `model` attribute says which was used.
+    x, s
+        Where to evaluate, in m from the fire and along the liner from the crown. The default is
+        the centres of 143 × 27 square panels, less any beyond a portal.
+    fire_position
+        The fire's distance from the entry portal, m. The default is the middle.
+    base_height
+        The height of the fire's base above the road, m.
+
+    Returns
+    -------
+    `total`, `radiative` and `convective` in kW/m² on (x, s), and `sample` where `hrr` is an array.
+
+    Warns
+    -----
+    RangeWarning
+        Outside the range of fires and sections in which the model was tested.
+
+    References
+    ----------
+    Zhu et al. (2020), chapters 3 and 4.
+    """
+    setting = Setting.checked(tunnel, ventilation, model, fire_position, base_height)
+    if isinstance(hrr, xr.DataArray) and "time" in hrr.dims:
+        raise InputError("hrr: heat_flux is steady. Give the curve's peak, or use simulate_fire.")
+    rates = units.HRR.array("hrr", hrr)
+    along, around, caveats = _targets(setting, x, s)
+
+    flux = np.empty((2, rates.size, len(along), len(around)))
+
+    def solve(sample: int) -> None:
+        flux[:, sample] = setting.source(float(rates.flat[sample])).flux(along, around)
+
+    _parallel.for_each(solve, range(rates.size))
+    radiative, convective = np.moveaxis(flux, 1, -1) if rates.ndim else flux[:, 0]
+    total = radiative + convective
+    caveats += setting.caveats(rates, total.max())
+    warn_all(caveats)
+
+    sampled = ("sample",) * rates.ndim
+    dims = ("x", "s", *sampled)
+    coords = {"x": ("x", along), "s": ("s", around), "hrr": (sampled, rates)}
+    if sampled:
+        coords["sample"] = (sampled, np.arange(rates.size))
+    return results.dataset(
+        {"total": (dims, total), "radiative": (dims, radiative), "convective": (dims, convective)},
+        coords,
+        results.provenance({**vars(setting), "hrr": rates}, caveats, **setting.names),
+    )
+
+
+def flame(
+    tunnel: Tunnel,
+    hrr: Value,
+    *,
+    ventilation: str = "natural",
+    model: str = "calibrated",
+    fire_position: Value = None,
+    base_height: Value = BASE_HEIGHT,
+) -> xr.Dataset:
+    """The discretised flame that `heat_flux` uses for the same arguments and one `hrr`.
+
+    Returns
+    -------
+    The vertices `x`, `y` and `z` on (ring, vertex), from the base to the tip, each ring closed.
+    The elements' `area` and `emissive_power` on (band, sector), with `centre` and `normal` on
+    `axis` too. The pool's `pool_diameter`, `semi_major` and `semi_minor` before any reshaping, and
+    the `free_height`. With longitudinal ventilation also `critical_velocity`, `tilt`, `drag` and
+    `tip` (L_max). The attribute `confinement` is "unconfined", "partial" or "full".
+    """
+    setting = Setting.checked(tunnel, ventilation, model, fire_position, base_height)
+    rate = units.HRR.number("hrr", hrr)
+    solid = setting.source(rate).flame
+    caveats = setting.caveats(np.array(rate))
+    warn_all(caveats)
+
+    surface, elements = solid.surface, ("band", "sector")
+    scalars = dict(zip(("pool_diameter", "semi_major", "semi_minor"), solid.pool, strict=True))
+    scalars |= {"free_height": solid.free_height, **solid.details}
+    return results.dataset(
+        {
+            **{axis: (("ring", "vertex"), surface.vertices[n]) for n, axis in enumerate("xyz")},
+            "area": (elements, surface.area),
+            "emissive_power": (elements, solid.element_powers),
+            "centre": (("axis", *elements), surface.centres),
+            "normal": (("axis", *elements), surface.normals / surface.area),
+            **{name: ((), value) for name, value in scalars.items()},
+        },
+        {"axis": ("axis", list("xyz")), "hrr": ((), rate)},
+        results.provenance(
+            {**vars(setting), "hrr": rate}, caveats, confinement=solid.confinement, **setting.names
+        ),
+    )

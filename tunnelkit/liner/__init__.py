@@ -1,0 +1,1 @@
+"""The liner under fire: conduction, spalling, damage and repair."""

@@ -1,0 +1,479 @@
+"""One-dimensional conduction with spalling, for many slabs at once.
+
+    ∂H/∂t = ∂/∂z (k ∂T/∂z),   -k ∂T/∂z = q + h (T_g - T) + ε σ (T_g⁴ - T⁴) at the exposed face
+
+The unknown is the enthalpy H at the nodes of a finite-volume mesh, so no step can jump over the
+moisture peak. Time advances by variable-step BDF2, linearised about the extrapolated state: one
+tridiagonal solve a step, second order and stable at any step. The distance between the
+extrapolated and the solved state sets the next step.
+
+Slabs are solved LANES at a time, with the lane as the innermost loop so that it vectorises. Each
+lane keeps its own clock, step and mesh, and takes the next slab when it is done. A slab's result
+therefore does not depend on the others in its batch.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import njit
+
+from tunnelkit.units import KELVIN, STEFAN_BOLTZMANN
+
+# Zhu et al. (2020), sections 5.1 and 5.3, in °C.
+SPALL_TRIGGER = 740.0
+SPALL_BACK_TO = 250.0
+UNSOUND = 300.0
+
+LANES = 32
+#: Enthalpy is counted in the equal intervals of a material's table.
+INTERVALS = 512
+
+_FIRST_STEP = 0.01  # s
+_LEAST_STEP = 1e-7  # s
+#: s. How long after the exposure the heat is followed inwards, at most, to find the peaks.
+_LONGEST_SOAK = 86_400.0
+#: 1/m. The inverse width of the cell between two layers in full contact.
+_CONTACT = 1e7
+
+
+class Nodes(NamedTuple):
+    """Working arrays on (node, lane)."""
+
+    enthalpy: Any  # at the present time
+    previous: Any  # at the time before
+    temperature: Any
+    peak: Any
+    capacity: Any  # J/m² per interval of enthalpy
+    inverse_width: Any  # of the cell behind the node; 0 once the node has spalled off
+    table: Any  # where the node's material starts in the flattened tables
+    guess: Any  # the extrapolated enthalpy, and then the solved one
+    trial: Any  # the temperature that goes with it
+    slope: Any  # K per interval
+    conductivity: Any
+    diagonal: Any  # of the tridiagonal system, and then its eliminated upper factor
+    known: Any  # its right-hand side
+
+
+class Lanes(NamedTuple):
+    """Working arrays on lane."""
+
+    face: Any  # the first node that is still there
+    ratio: Any  # this step over the one before; 0 restarts the method
+    rate: Any  # BDF2's factor of the new enthalpy, 1/s
+    memory: Any  # and its share of the last change
+    link: Any  # the conductance, upper factor and solution that the sweep carries along
+    upper: Any
+    carried: Any
+    error: Any
+    rise: Any
+    accept: Any
+    busy: Any  # a lane that has run out of slabs repeats a step that is never accepted
+    flux: Any  # the exposure at the end of the step
+    gas: Any
+
+
+CLOCK = np.dtype(
+    [(name, np.int64) for name in ("slab", "row", "knot", "record", "face", "lands", "spalls")]
+    + [(name, np.float64) for name in ("time", "step", "last_step", "wish", "spall", "swing")]
+)
+
+
+class Wall(NamedTuple):
+    """What the slabs of a batch share. See `Grid` and `tabulate`."""
+
+    depth: Any
+    layer: Any
+    face: int
+    rebar: int
+    tables: Any
+    joules: Any
+    spalling: bool
+    convection: float
+    emissivity: float
+    back_convection: float
+    ambient: float
+    initial: float
+    tolerance: float
+
+
+class Loads(NamedTuple):
+    """Slab n is concrete[n] under scale[n] × the curve curve[n], which ends at its last knot.
+
+    The curves are the flux in W/m², or the gas temperature if `is_gas`. Each row of `knots` rises
+    from 0, and a repeated knot is a step.
+    """
+
+    knots: Any
+    values: Any
+    is_gas: bool
+    curve: Any
+    scale: Any
+    concrete: Any
+
+
+class Output(NamedTuple):
+    """Results by slab. `temperature` and `peak` cover the concrete's nodes, or none of them."""
+
+    times: Any
+    temperature: Any
+    surface: Any
+    spall: Any
+    peak: Any
+    face_peak: Any
+    rebar_peak: Any
+    final_spall: Any
+    unsound_depth: Any
+    spalls: Any
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def tabulate(temperature: Any, conductivity: Any, capacity: Any) -> Any:
+    """Invert H(T) for each row of ρc, in INTERVALS equal steps of enthalpy.
+
+    Returns a table on (row, interval, 3), of T at the interval's start, its rise in T and its mean
+    k; and the J/m³ in one interval of each row. The first and last intervals lie outside
+    `temperature`, where the properties are constant, and serve for all that lies beyond.
+    """
+    rows, points = conductivity.shape
+    tables, joules = np.empty((rows, INTERVALS, 3)), np.empty(rows)
+    heat, edges = np.zeros(points), np.empty(INTERVALS + 1)
+    for row in range(rows):
+        c, k = capacity[row], conductivity[row]
+        for p in range(1, points):
+            heat[p] = heat[p - 1] + (c[p - 1] + c[p]) / 2 * (temperature[p] - temperature[p - 1])
+        joules[row] = heat[-1] / (INTERVALS - 2)
+        p = 0
+        for edge in range(1, INTERVALS):
+            wanted = (edge - 1) * joules[row]
+            while p < points - 2 and heat[p + 1] < wanted:
+                p += 1
+            width, left = temperature[p + 1] - temperature[p], wanted - heat[p]
+            root = math.sqrt(max(c[p] ** 2 + 2 * (c[p + 1] - c[p]) / width * left, 0.0))
+            edges[edge] = temperature[p] + 2 * left / (c[p] + root)
+        edges[0], edges[-1] = edges[1] - joules[row] / c[0], edges[-2] + joules[row] / c[-1]
+        p = 0
+        for interval in range(INTERVALS):
+            low, high = edges[interval], edges[interval + 1]
+            while p < points - 2 and temperature[p + 1] < (low + high) / 2:
+                p += 1
+            share = ((low + high) / 2 - temperature[p]) / (temperature[p + 1] - temperature[p])
+            tables[row, interval, 0], tables[row, interval, 1] = low, high - low
+            tables[row, interval, 2] = k[p] + (k[p + 1] - k[p]) * min(max(share, 0.0), 1.0)
+    return tables, joules
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _enthalpy_at(table: Any, temperature: float) -> float:
+    interval = 0
+    while interval < INTERVALS - 1 and table[interval + 1, 0] <= temperature:
+        interval += 1
+    return interval + (temperature - table[interval, 0]) / table[interval, 1]
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _mesh(wall: Wall, nodes: Nodes, clock: Any, lane: int) -> None:
+    """Set a lane's cells from its face inwards, and restart its time stepping."""
+    last, before = len(wall.depth) - 1, 0.0
+    for j in range(clock.face, last + 1):
+        here = clock.spall if j == clock.face and j >= wall.face else wall.depth[j]
+        width = wall.depth[j + 1] - here if j < last else 0.0
+        row = clock.row if j >= wall.face else wall.layer[j]
+        nodes.capacity[j, lane] = wall.joules[row] * (before + width) / 2
+        nodes.inverse_width[j, lane] = 1 / max(width, 1 / _CONTACT) if j < last else 0.0
+        before = width
+    for j in range(clock.face):
+        nodes.inverse_width[j, lane] = 0.0
+    clock.last_step, clock.wish = math.inf, _FIRST_STEP
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _start(wall: Wall, loads: Loads, nodes: Nodes, clock: Any, lane: int, slab: int) -> None:
+    """Put a fresh slab in a lane."""
+    clock.slab, clock.row = slab, wall.layer[-1] + loads.concrete[slab]
+    clock.knot = clock.record = clock.face = clock.spalls = 0
+    clock.time = clock.spall = clock.swing = 0.0
+    enthalpy = 0.0
+    for j in range(len(wall.depth)):
+        row = clock.row if j >= wall.face else wall.layer[j]
+        if j == 0 or wall.layer[j] != wall.layer[j - 1]:
+            enthalpy = _enthalpy_at(wall.tables[row], wall.initial)
+        nodes.table[j, lane] = row * INTERVALS
+        nodes.enthalpy[j, lane] = nodes.previous[j, lane] = enthalpy
+        nodes.temperature[j, lane] = nodes.peak[j, lane] = wall.initial
+    _mesh(wall, nodes, clock, lane)
+
+
+@njit(cache=True, nogil=True, error_model="numpy", inline="always")
+def _plan(wall: Wall, loads: Loads, clock: Any, lanes: Lanes, lane: int) -> Any:
+    """Choose a lane's next step, to land on each knot. Returns the flux and gas at its end."""
+    curve, knots = loads.curve[clock.slab], loads.knots.shape[1]
+    while clock.knot < knots and loads.knots[curve, clock.knot] <= clock.time:
+        k = clock.knot
+        ends = k == knots - 1
+        if ends or (
+            loads.knots[curve, k + 1] == loads.knots[curve, k]
+            and loads.values[curve, k + 1] != loads.values[curve, k]
+        ):
+            clock.last_step, clock.wish = math.inf, _FIRST_STEP
+        clock.knot += 1
+    step, flux, gas = clock.wish, 0.0, wall.ambient
+    clock.lands = 0
+    if clock.knot < knots:
+        start, end = loads.knots[curve, clock.knot - 1], loads.knots[curve, clock.knot]
+        steps = np.ceil((end - clock.time) / step)
+        step, clock.lands = (end - clock.time) / steps, steps == 1
+        low, high = loads.values[curve, clock.knot - 1], loads.values[curve, clock.knot]
+        value = low + (high - low) * (clock.time + step - start) / (end - start)
+        if loads.is_gas:
+            gas = value
+        else:
+            flux = value * loads.scale[clock.slab]
+    clock.step = step
+    ratio = step / clock.last_step
+    lanes.face[lane], lanes.ratio[lane] = clock.face, ratio
+    lanes.rate[lane] = (1 + 2 * ratio) / ((1 + ratio) * step)
+    lanes.memory[lane] = ratio * ratio / (1 + 2 * ratio)
+    return flux, gas
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _assemble(tables: Any, nodes: Nodes, lanes: Lanes) -> None:
+    """Guess the enthalpy at the end of the step, and linearise the heat stored about it."""
+    flat, (count, width) = tables.reshape(-1, 3), nodes.guess.shape
+    guess, known, diagonal = nodes.guess, nodes.known, nodes.diagonal
+    for j in range(count):
+        for n in range(width):
+            change = nodes.enthalpy[j, n] - nodes.previous[j, n]
+            guess[j, n] = ahead = nodes.enthalpy[j, n] + lanes.ratio[n] * change
+            known[j, n] = (lanes.memory[n] - lanes.ratio[n]) * change
+            diagonal[j, n] = np.floor(min(max(ahead, 0.0), INTERVALS - 1.0))
+    for j in range(count):
+        for n in range(width):
+            at = np.uint32(nodes.table[j, n] + diagonal[j, n])
+            nodes.trial[j, n], nodes.slope[j, n] = flat[at, 0], flat[at, 1]
+            nodes.conductivity[j, n] = flat[at, 2]
+    for j in range(count):
+        for n in range(width):
+            slope = nodes.slope[j, n]
+            nodes.trial[j, n] = trial = nodes.trial[j, n] + slope * (guess[j, n] - diagonal[j, n])
+            diagonal[j, n] = inertia = nodes.capacity[j, n] * lanes.rate[n] / slope
+            known[j, n] = inertia * (trial + slope * known[j, n])
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _sweep(nodes: Nodes, lanes: Lanes) -> None:
+    """Solve every lane's tridiagonal system into `guess` and `trial`, with its error and rise."""
+    (count, width), known, diagonal = nodes.guess.shape, nodes.known, nodes.diagonal
+    for n in range(width):
+        lanes.link[n] = lanes.upper[n] = lanes.carried[n] = lanes.error[n] = lanes.rise[n] = 0.0
+    for j in range(count):
+        behind = min(j + 1, count - 1)
+        for n in range(width):
+            link = nodes.conductivity[j, n] + nodes.conductivity[behind, n]
+            link *= 0.5 * nodes.inverse_width[j, n]
+            inverse = 1 / (diagonal[j, n] + link + lanes.link[n] * (1 - lanes.upper[n]))
+            carried = (known[j, n] + lanes.link[n] * lanes.carried[n]) * inverse
+            diagonal[j, n] = lanes.upper[n] = link * inverse
+            known[j, n] = lanes.carried[n] = carried
+            lanes.link[n] = link
+    for j in range(count - 1, -1, -1):
+        for n in range(width):
+            known[j, n] = lanes.carried[n] = known[j, n] + diagonal[j, n] * lanes.carried[n]
+    for j in range(count):
+        for n in range(width):
+            there = 1.0 if lanes.face[n] <= j else 0.0
+            change = (known[j, n] - nodes.trial[j, n]) / nodes.slope[j, n]
+            nodes.trial[j, n] = known[j, n]
+            nodes.guess[j, n] = solved = nodes.guess[j, n] + change
+            lanes.error[n] = max(lanes.error[n], there * abs(change))
+            lanes.rise[n] = max(lanes.rise[n], there * (solved - nodes.enthalpy[j, n]))
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _commit(nodes: Nodes, lanes: Lanes) -> None:
+    """Move the lanes whose step was accepted on to its end."""
+    count, width = nodes.guess.shape
+    for j in range(count):
+        for n in range(width):
+            moves = (lanes.accept[n] > 0) & (lanes.face[n] <= j)
+            old, older, new = nodes.enthalpy[j, n], nodes.previous[j, n], nodes.guess[j, n]
+            was, trial = nodes.temperature[j, n], nodes.trial[j, n]
+            nodes.previous[j, n] = old if moves else older
+            nodes.enthalpy[j, n] = new if moves else old
+            nodes.temperature[j, n] = now = trial if moves else was
+            nodes.peak[j, n] = max(nodes.peak[j, n], now)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _record(wall: Wall, out: Output, nodes: Nodes, clock: Any, lane: int, end: float) -> None:
+    """Interpolate the results at the recording times that this step passes."""
+    slab, face = clock.slab, clock.face
+    while clock.record < len(out.times) and out.times[clock.record] <= end:
+        r = clock.record
+        share = (out.times[r] - clock.time) / clock.step
+        was = nodes.temperature[face, lane]
+        out.surface[slab, r] = was + share * (nodes.trial[face, lane] - was)
+        out.spall[slab, r] = clock.spall
+        for j in range(out.temperature.shape[2]):
+            node = max(j + wall.face, face)
+            was = nodes.temperature[node, lane]
+            out.temperature[slab, r, j] = was + share * (nodes.trial[node, lane] - was)
+        clock.record += 1
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _pass_on_peak(wall: Wall, nodes: Nodes, clock: Any, lane: int) -> None:
+    """Depths that have spalled off report the exposed face, so they share its peak."""
+    for j in range(wall.face, clock.face):
+        nodes.peak[j, lane] = max(nodes.peak[j, lane], nodes.peak[clock.face, lane])
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _spall(wall: Wall, nodes: Nodes, clock: Any, lane: int) -> None:
+    """Remove the concrete down to the 250 °C isotherm or the reinforcement, and any protection.
+
+    The last node that was too hot moves to the isotherm and becomes the face, so the depth lost
+    is not rounded to the mesh. What remains keeps its enthalpy.
+    """
+    _pass_on_peak(wall, nodes, clock, lane)
+    cut = _enthalpy_at(wall.tables[clock.row], SPALL_BACK_TO)
+    j = max(clock.face, wall.face)
+    while j < wall.rebar and nodes.enthalpy[j + 1, lane] >= cut:
+        j += 1
+    depth = max(clock.spall, wall.depth[j])
+    if j < wall.rebar:
+        share = (nodes.enthalpy[j, lane] - cut) / (
+            nodes.enthalpy[j, lane] - nodes.enthalpy[j + 1, lane]
+        )
+        depth += share * (wall.depth[j + 1] - depth)
+        nodes.enthalpy[j, lane], nodes.temperature[j, lane] = cut, SPALL_BACK_TO
+    clock.face, clock.spall, clock.spalls = j, depth, clock.spalls + 1
+    _mesh(wall, nodes, clock, lane)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _finish(wall: Wall, out: Output, nodes: Nodes, clock: Any, lane: int) -> None:
+    """Write a slab's peaks."""
+    _pass_on_peak(wall, nodes, clock, lane)
+    slab, last = clock.slab, len(wall.depth) - 1
+    for j in range(out.peak.shape[1]):
+        out.peak[slab, j] = nodes.peak[wall.face + j, lane]
+    out.face_peak[slab], out.rebar_peak[slab] = (
+        nodes.peak[wall.face, lane],
+        nodes.peak[wall.rebar, lane],
+    )
+    out.spalls[slab] = clock.spalls
+    out.final_spall[slab] = out.unsound_depth[slab] = clock.spall
+    for j in range(last, max(clock.face, wall.face) - 1, -1):
+        peak, depth = nodes.peak[j, lane], max(clock.spall, wall.depth[j])
+        if peak >= UNSOUND:
+            if j < last:
+                share = (peak - UNSOUND) / (peak - nodes.peak[j + 1, lane])
+                depth += share * (wall.depth[j + 1] - depth)
+            out.unsound_depth[slab] = depth
+            break
+
+
+@njit(cache=True, nogil=True, error_model="numpy", inline="always")
+def _judge(wall: Wall, nodes: Nodes, clock: Any, lane: int, error: float) -> bool:
+    """Whether a lane's step stands; either way, set the length that it wishes for next."""
+    # The allowed error is in intervals of enthalpy, and grows with the heating so far.
+    clock.swing = max(clock.swing, abs(nodes.temperature[clock.face, lane] - wall.initial))
+    room = wall.tolerance * (20 + clock.swing) / max(error, 1e-30)
+    stands = room > 0.3
+    wish = clock.step * min(max(0.9 * math.sqrt(room), 0.1), 2.0)
+    watched = max(clock.face, wall.face)
+    was, now = nodes.temperature[watched, lane], nodes.trial[watched, lane]
+    if wall.spalling and clock.face < wall.rebar and now > was:
+        # Aim just past the spalling trigger, and take the step again if it went well beyond.
+        pace = clock.step / (now - was)
+        if now > SPALL_TRIGGER + 1:
+            stands, wish = False, min(wish, pace * (SPALL_TRIGGER + 0.25 - was))
+        elif now < SPALL_TRIGGER:
+            wish = min(wish, pace * (SPALL_TRIGGER + 0.25 - now))
+    clock.wish = max(wish, _LEAST_STEP)
+    return stands or clock.step <= 2 * _LEAST_STEP
+
+
+@njit(cache=True, nogil=True, error_model="numpy", inline="always")
+def _expose(wall: Wall, nodes: Nodes, face: int, lane: int, flux: float, gas: float) -> None:
+    """Add the heat through a lane's two faces, with radiation linearised about the guess."""
+    emission, kelvin = (
+        wall.emissivity * STEFAN_BOLTZMANN,
+        max(nodes.trial[face, lane] + KELVIN, 0.0),
+    )
+    tangent = 4 * emission * kelvin**3
+    radiation = emission * ((gas + KELVIN) ** 4 - kelvin**4) + tangent * (kelvin - KELVIN)
+    nodes.diagonal[face, lane] += wall.convection + tangent
+    nodes.known[face, lane] += flux + wall.convection * gas + radiation
+    nodes.diagonal[-1, lane] += wall.back_convection
+    nodes.known[-1, lane] += wall.back_convection * wall.ambient
+
+
+def conduct(wall: Wall, loads: Loads, out: Output, first: int, stop: int) -> bool:
+    """Solve the slabs `first` to `stop - 1`. Returns False if a solution stops being finite."""
+    width = min(LANES, stop - first)
+    nodes = Nodes(*(np.zeros((len(wall.depth), width)) for _ in Nodes._fields))
+    lanes = Lanes(*(np.zeros(width) for _ in Lanes._fields))
+    return _conduct(wall, loads, out, first, stop, nodes, lanes, np.zeros(width, CLOCK))
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _conduct(
+    wall: Wall,
+    loads: Loads,
+    out: Output,
+    first: int,
+    stop: int,
+    nodes: Nodes,
+    lanes: Lanes,
+    clocks: Any,
+) -> bool:
+    width = len(clocks)
+    busy = lanes.busy
+    for n in range(width):
+        busy[n] = True
+        _start(wall, loads, nodes, clocks[n], n, first + n)
+    waiting, running = first + width, width
+
+    while running:
+        for n in range(width):
+            lanes.flux[n], lanes.gas[n] = _plan(wall, loads, clocks[n], lanes, n)
+        _assemble(wall.tables, nodes, lanes)
+        for n in range(width):
+            _expose(wall, nodes, clocks[n].face, n, lanes.flux[n], lanes.gas[n])
+        _sweep(nodes, lanes)
+
+        for n in range(width):
+            clock, lanes.accept[n] = clocks[n], 0.0
+            if busy[n] and not math.isfinite(nodes.trial[clock.face, n]):
+                return False
+            if busy[n] and _judge(wall, nodes, clock, n, lanes.error[n]):
+                end = clock.time + clock.step
+                if clock.lands:
+                    end = loads.knots[loads.curve[clock.slab], clock.knot]
+                if clock.record < len(out.times) and out.times[clock.record] <= end:
+                    _record(wall, out, nodes, clock, n, end)
+                clock.time, clock.last_step, lanes.accept[n] = end, clock.step, 1.0
+        _commit(nodes, lanes)
+
+        for n in range(width):
+            clock = clocks[n]
+            if lanes.accept[n] == 0:
+                continue
+            hot = nodes.temperature[max(clock.face, wall.face), n] >= SPALL_TRIGGER
+            if wall.spalling and clock.face < wall.rebar and hot:
+                _spall(wall, nodes, clock, n)
+                continue
+            # Once the exposure is over and nothing warms any more, no peak can change.
+            soaked = clock.time - loads.knots[loads.curve[clock.slab], -1]
+            settled = lanes.rise[n] < 1e-7 * clock.step or soaked > _LONGEST_SOAK
+            if soaked > 0 and settled and clock.record == len(out.times):
+                _finish(wall, out, nodes, clock, n)
+                if waiting < stop:
+                    _start(wall, loads, nodes, clock, n, waiting)
+                    waiting += 1
+                else:
+                    busy[n], running = False, running - 1
+    return True

@@ -1,0 +1,83 @@
+"""Draw the fires of a simulation: their energy, their suppression and their course in time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tunnelkit import sampling, units
+from tunnelkit.fire import ingason
+from tunnelkit.fire.energy import combustion_energy
+from tunnelkit.fire.suppression import hrr_reduction
+from tunnelkit.study.scenario import FFFS, Fire, own_curve
+from tunnelkit.units import Array
+
+#: A fire is over, for recording purposes, once it has fallen to this share of its peak.
+_OVER = 0.05
+_ROUND_STEPS = np.array([1, 2, 5, 10, 15, 30, 60, 120, 180, 300, 600, 900, 1800, 3600.0])
+
+
+class Fires(NamedTuple):
+    """For each sample: the peak in MW, and Q(t) / peak as points on (sample, point)."""
+
+    peak: Array
+    time: Array
+    shape: Array
+    #: The share of the flux that reaches the liner through any spray.
+    transmitted: float
+    #: What was drawn or follows from it, by its name in the vocabulary.
+    drawn: dict[str, Array]
+    caveats: list[str]
+
+
+def draw_fires(
+    fire: Fire, fffs: FFFS, samples: int, seed: int, peaks: Array | None = None
+) -> Fires:
+    """Latin hypercube samples of `fire`, at the unsuppressed `peaks` if those are given.
+
+    Suppression lowers the peak but is given no credit for unburnt fuel: the same heat is released
+    over a longer time. That is an assumption, on the safe side for the liner.
+    """
+    curve = own_curve(fire)
+    if peaks is None:
+        peaks = np.full(samples, fire.hrr if curve is None else curve.values.max())
+    if not fffs.installed:
+        reduction = np.zeros(samples)
+    elif fffs.reduction is None:
+        reduction = hrr_reduction(peaks, sampling.quantiles("reduction", samples, seed))
+    else:
+        reduction = np.full(samples, fffs.reduction)
+    peak = np.maximum(peaks * (1 - reduction), units.HRR.least)
+    drawn, caveats = {"peak_hrr": peak, "reduction": reduction}, []
+
+    if curve is None:
+        if fire.energy is None:
+            drawn["energy"] = combustion_energy(peaks, sampling.quantiles("energy", samples, seed))
+        else:
+            drawn["energy"] = np.full(samples, fire.energy)
+        drawn["heat_released"] = fire.efficiency * drawn["energy"]
+        phases = ingason.phases(peak, drawn["heat_released"], fire.growth, fire.decay)
+        time, shape = ingason.tabulate(phases)
+        caveats += [ingason.QUICKENED] * phases.quickened
+    else:
+        drawn["heat_released"] = np.full(samples, np.trapezoid(curve.values, curve.time) / 1000)
+        time = curve.time * (peaks / peak)[:, None]
+        shape = np.broadcast_to(curve.values / curve.values.max(), time.shape)
+        if shape[0, -1] > _OVER:
+            caveats.append(
+                f"The fire's curve ends at {curve.time[-1]:g} s, still at {curve.values[-1]:g} MW. "
+                "The fire goes out there; extend the curve if it should burn on."
+            )
+    transmitted = 1 - fffs.attenuation if fffs.installed else 1.0
+    return Fires(peak, time, shape, transmitted, drawn, caveats)
+
+
+def recording_times(fires: Fires) -> Array:
+    """Up to 40 round steps through the median fire, then up to 8 longer ones through the longest."""
+    points = fires.shape.shape[1]
+    after_last = np.minimum(points - np.argmax(fires.shape[:, ::-1] > _OVER, axis=1), points - 1)
+    ends = fires.time[np.arange(len(after_last)), after_last]
+    median = float(np.median(ends))
+    fitting = _ROUND_STEPS[median <= 40 * _ROUND_STEPS]
+    step = fitting[0] if fitting.size else 3600 * np.ceil(median / 40 / 3600)
+    later = np.ceil(np.geomspace(median, ends.max(), 9) / step)
+    return step * np.union1d(np.arange(later[0]), later)

@@ -1,0 +1,180 @@
+"""The public face of the whole chain: `simulate_fire`."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tunnelkit import results, sampling, units
+from tunnelkit.curves import is_curve
+from tunnelkit.errors import InputError, choice, instance, switch, warn_all
+from tunnelkit.flux.setting import Setting
+from tunnelkit.liner.exposure import read_times
+from tunnelkit.liner.heating import protection_notes
+from tunnelkit.liner.materials import draw_concrete
+from tunnelkit.liner.repair import TASKS, closure_hours, removal_depth, task_hours
+from tunnelkit.resilience.fires import draw_fires, recording_times
+from tunnelkit.resilience.panels import Panels, heat_panels
+from tunnelkit.study import scenario
+from tunnelkit.study.repair import Repair
+from tunnelkit.study.scenario import FFFS, Fire
+from tunnelkit.study.study import FLUX_KINDS
+from tunnelkit.study.tunnel import Tunnel
+from tunnelkit.units import Array, Value
+
+_DEFAULT_SAMPLES = 50
+
+
+def simulate_fire(
+    tunnel: Tunnel,
+    hrr: Value,
+    *,
+    ventilation: str = "natural",
+    fffs: bool | FFFS = False,
+    samples: int | None = None,
+    seed: int = 0,
+    histories: bool = True,
+    times: Value = None,
+    model: str = "calibrated",
+    flux_kind: str = "absorbed",
+    repair: Repair | None = None,
+    fire_position: Value = None,
+    base_height: Value = scenario.BASE_HEIGHT,
+    energy: Value = None,
+    growth: Value = scenario.GROWTH,
+    decay: Value = scenario.DECAY,
+    efficiency: Value = scenario.EFFICIENCY,
+) -> xr.Dataset:
+    """The damage that a fire does to the liner, and the time to repair it, by Latin hypercube.
+
+    Each sample draws the fire's energy, the effect of any FFFS, and the concrete if the liner's is
+    `Concrete.sampled`. Runs with one seed and sample count share these draws.
+
+    Parameters
+    ----------
+    tunnel
+        The tunnel, with its liner.
+    hrr
+        The unsuppressed fire in MW: its peak, an array with a peak for each sample, or a curve.
+    ventilation, model, fire_position, base_height
+        As for `heat_flux`.
+    fffs
+        Whether there is fixed fire fighting, or an `FFFS` with your own figures.
+    samples, seed
+        The number of samples (50, or the length of `hrr`), and their seed.
+    histories
+        Whether to keep every panel's history. They take about 2 MB a sample, or more where the
+        damage reaches far; they have no effect on the other results.
+    times
+        When to record the histories, s. The default covers the longest fire.
+    flux_kind
+        As for `heat_liner`.
+    repair
+        The rates of work and the crews. The default is `Repair()`.
+    energy, growth, decay, efficiency
+        As for `design_fire`, except that the energy is sampled unless it is given.
+
+    Returns
+    -------
+    `damage` on (x, s, sample), over a mesh that reaches as far as the damage or the portals.
+    `repair_time`, `closure_time` and each sample's draws, areas and extremes on `sample`;
+    `task_time` on (task, sample); `repair_time_statistics` and `closure_time_statistics` with their
+    confidence intervals. With histories, `heat_flux`, `surface_temperature` and `spall_depth` on
+    (x, s, time, sample).
+
+    References
+    ----------
+    Zhu et al. (2020), chapters 5 and 6. Each panel is solved in time, not read from their map.
+    """
+    setting = Setting.checked(tunnel, ventilation, model, fire_position, base_height)
+    system = fffs if isinstance(fffs, FFFS) else FFFS(installed=switch("fffs", fffs))
+    rates = Repair() if repair is None else repair
+    instance("repair", rates, Repair, "a tk.Repair, such as tk.Repair(crews=2)")
+    choice("flux_kind", flux_kind, FLUX_KINDS)
+    course = {"energy": energy, "growth": growth, "decay": decay, "efficiency": efficiency}
+    fire, peaks = _read_fire(hrr, course)
+    if samples is None:
+        samples = _DEFAULT_SAMPLES if peaks is None else len(peaks)
+    count, seed = sampling.check_draw(samples, seed)
+    if peaks is not None and count != len(peaks):
+        raise InputError(f"samples: {count} is not the {len(peaks)} of hrr. Leave it out.")
+    if not switch("histories", histories) and times is not None:
+        raise InputError("times: nothing is recorded with histories=False. Leave one of them out.")
+
+    fires = draw_fires(fire, system, count, seed, peaks)
+    concrete = draw_concrete(tunnel.liner.concrete, count, seed)
+    record = np.zeros(0)
+    if histories:
+        record = recording_times(fires) if times is None else read_times(times)
+    panels = heat_panels(setting, fires, concrete, flux_kind, record)
+
+    caveats = fires.caveats + setting.caveats(fires.peak, panels.sums["peak_heat_flux"].max())
+    if panels.damage[:, [0, -1]].any():
+        caveats.append(
+            "The damage reaches a portal. The flux models take no account of portals, and the "
+            "repair counts the liner inside the tunnel only."
+        )
+    warn_all(caveats)
+    inputs = {
+        **vars(setting),
+        **fire.model_dump(exclude={"position", "base_height"}),
+        **({} if peaks is None else {"hrr": peaks}),
+        "fffs": system,
+        "repair": rates,
+        "flux_kind": flux_kind,
+        "samples": count,
+    }
+    caveats += protection_notes(tunnel.liner)
+    attrs = results.provenance(inputs, caveats, seed=seed, **setting.names)
+    return _label(tunnel, panels, {**fires.drawn, **concrete}, rates, record, attrs)
+
+
+def _read_fire(hrr: Value, course: dict[str, Value]) -> tuple[Fire, Array | None]:
+    """The fire, and its peak in each sample where `hrr` is an array."""
+    if is_curve(hrr):
+        units.HRR_CURVE.array("hrr", hrr)
+        return Fire(curve=hrr, **course), None
+    peaks = units.HRR.array("hrr", hrr)
+    return Fire(hrr=peaks.max(), **course), peaks if peaks.ndim else None
+
+
+def _label(
+    tunnel: Tunnel,
+    panels: Panels,
+    drawn: dict[str, Array],
+    rates: Repair,
+    times: Array,
+    attrs: dict[str, Any],
+) -> xr.Dataset:
+    """The result, with the repair worked out from the damaged areas."""
+    sums, mesh = panels.sums, panels.mesh
+    depth = removal_depth(tunnel.liner.cover, tunnel.liner.thickness)
+    tasks = task_hours(
+        rates, depth, sums["moderate_area"], sums["heavy_area"], sums["deep_removal_volume"]
+    )
+    hours = {"repair_time": tasks.sum(axis=0)}
+    hours["closure_time"] = closure_hours(rates, hours["repair_time"])
+    variables = {
+        "damage": (("x", "s", "sample"), np.moveaxis(panels.damage, 0, -1)),
+        **{name: ("sample", values) for name, values in {**hours, **sums, **drawn}.items()},
+        "task_time": (("task", "sample"), tasks),
+        **{
+            f"{name}_statistics": (("statistic", "bound"), sampling.statistics(values))
+            for name, values in hours.items()
+        },
+        **{
+            name: (("x", "s", "time", "sample"), np.moveaxis(values, 0, -1))
+            for name, values in panels.histories.items()
+        },
+    }
+    coords = {
+        "x": ("x", mesh.x),
+        "s": ("s", mesh.s),
+        "panel_area": ("x", mesh.area),
+        "sample": ("sample", np.arange(len(panels.damage))),
+        "task": ("task", list(TASKS)),
+        "statistic": ("statistic", list(sampling.STATISTICS)),
+        "bound": ("bound", list(sampling.BOUNDS)),
+        **({"time": ("time", times)} if len(times) else {}),
+    }
+    return results.dataset(variables, coords, attrs)

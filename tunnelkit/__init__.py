@@ -1,0 +1,52 @@
+"""Fire risk and resilience of road tunnels.
+
+The names in `__all__`, and those of `tunnelkit.plots` and `tunnelkit.report`, are the public
+interface. Every other module is internal and may change.
+"""
+
+from tunnelkit._version import __version__
+from tunnelkit.airflow.critical import critical_velocity
+from tunnelkit.errors import InputError, RangeWarning
+from tunnelkit.fire.ingason import design_fire
+from tunnelkit.fire.standard import standard_fire
+from tunnelkit.flux.steady import flame, heat_flux
+from tunnelkit.io.fire_curve import read_fire_curve
+from tunnelkit.io.result_file import load_result, save_result
+from tunnelkit.io.study_file import load_study
+from tunnelkit.liner.heating import heat_liner
+from tunnelkit.pipeline import run
+from tunnelkit.resilience.simulate import simulate_fire
+from tunnelkit.study.liner import Concrete, Liner, Protection
+from tunnelkit.study.repair import Repair
+from tunnelkit.study.scenario import FFFS
+from tunnelkit.study.section import Circular, Horseshoe, Rectangular
+from tunnelkit.study.study import Study
+from tunnelkit.study.tunnel import Tunnel
+
+__all__ = [
+    "FFFS",
+    "Circular",
+    "Concrete",
+    "Horseshoe",
+    "InputError",
+    "Liner",
+    "Protection",
+    "RangeWarning",
+    "Rectangular",
+    "Repair",
+    "Study",
+    "Tunnel",
+    "__version__",
+    "critical_velocity",
+    "design_fire",
+    "flame",
+    "heat_flux",
+    "heat_liner",
+    "load_result",
+    "load_study",
+    "read_fire_curve",
+    "run",
+    "save_result",
+    "simulate_fire",
+    "standard_fire",
+]

@@ -1,0 +1,118 @@
+"""The `tunnelkit` command."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from tunnelkit._resources import bundled_notebooks, bundled_studies
+from tunnelkit._version import __version__
+from tunnelkit.errors import InputError, RangeWarning
+from tunnelkit.io.files import staging
+from tunnelkit.io.result_file import check_target, save_result
+from tunnelkit.io.study_file import write_starter
+from tunnelkit.pipeline import run
+from tunnelkit.report._build import ReportError, build_report
+
+_WORDS = {"true": True, "false": False}
+
+
+def _parameter(text: str) -> object:
+    """A value from the command line: true, false, a number, or else the text itself."""
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return _WORDS.get(text.lower(), text)
+
+
+def _report(args: argparse.Namespace) -> Path:
+    parameters = {key: _parameter(value) for key, value in args.parameter}
+    return build_report(args.study, args.output, args.chapter, parameters)
+
+
+def _run(args: argparse.Namespace) -> Path:
+    check_target(args.output)
+    with staging(args.output.parent):  # A folder that cannot be written is found before the work.
+        result = run(args.study, progress=True)
+    save_result(result, args.output)
+    return args.output
+
+
+def _new(args: argparse.Namespace) -> Path:
+    path = args.file if args.file.suffix else args.file / "study.toml"
+    write_starter(path)
+    return path
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="tunnelkit",
+        description="Fire risk and resilience of road tunnels.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"tunnelkit {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    study = f"a study file, or a bundled study: {', '.join(bundled_studies())}"
+
+    report = commands.add_parser("report", help="write a study's report", allow_abbrev=False)
+    report.set_defaults(action=_report)
+    report.add_argument("study", metavar="STUDY", help=study)
+    report.add_argument(
+        "-o", "--output", metavar="DIR", type=Path, help="where to write (default: STUDY-report)"
+    )
+    report.add_argument(
+        "--chapter",
+        metavar="NAME",
+        default="liner",
+        help=f"one of: {', '.join(bundled_notebooks())}",
+    )
+    report.add_argument(
+        "-p",
+        "--parameter",
+        nargs=2,
+        metavar=("KEY", "VALUE"),
+        action="append",
+        default=[],
+        help="override hrr, ventilation, fffs, model, samples or seed; may be repeated",
+    )
+
+    results = commands.add_parser(
+        "run", help="save a study's results as netCDF", allow_abbrev=False
+    )
+    results.set_defaults(action=_run)
+    results.add_argument("study", metavar="STUDY", help=study)
+    results.add_argument("-o", "--output", metavar="FILE.nc", type=Path, required=True)
+
+    new = commands.add_parser("new", help="write a commented starter study", allow_abbrev=False)
+    new.set_defaults(action=_new)
+    new.add_argument(
+        "file",
+        metavar="FILE",
+        type=Path,
+        nargs="?",
+        default=Path("study.toml"),
+        help="the file, or a folder for it (default: study.toml)",
+    )
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. Returns 0, 2 for bad input, 1 for any other failure, or 130 if interrupted."""
+    args = _parser().parse_args(argv)
+    try:
+        with warnings.catch_warnings(record=True) as raised:
+            warnings.simplefilter("always", RangeWarning)
+            written = args.action(args)
+    except (InputError, ReportError, OSError) as error:
+        print(f"tunnelkit: error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("tunnelkit: interrupted; nothing was replaced.", file=sys.stderr)
+        return 130
+    for message in dict.fromkeys(str(warning.message) for warning in raised):
+        print(f"Warning: {message}", file=sys.stderr)
+    print(f"Wrote {written}")
+    return 0

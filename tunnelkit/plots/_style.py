@@ -1,0 +1,31 @@
+"""What the figures share. The colours are Okabe and Ito's, which colour-blind readers can tell."""
+
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh  # registers the options used here
+
+BLUE, SKY, GREEN, YELLOW = "#0072b2", "#56b4e9", "#009e73", "#f0e442"
+ORANGE, RED, PURPLE, GREY = "#e69f00", "#d55e00", "#cc79a7", "#56606a"
+
+
+def framed(width: int = 390, height: int = 260, **options: Any) -> dict[str, Any]:
+    """Options for a figure of this inner size that neither grabs the scroll wheel nor links axes."""
+    return {
+        "backend": "bokeh",
+        "frame_width": width,
+        "frame_height": height,
+        "active_tools": [],
+        "default_tools": ["box_zoom", "reset", "save"],
+        "toolbar": "above",
+        "autohide_toolbar": True,
+        "shared_axes": False,
+        "fontsize": {"title": "10.5pt", "labels": "10pt", "ticks": "9pt", "legend": "9pt"},
+        **options,
+    }
+
+
+def grid(figures: list[Any], columns: int = 2) -> hv.Layout:
+    """Figures side by side, each with its own axes."""
+    layout = hv.Layout(figures).cols(columns)
+    return layout.opts(backend="bokeh", shared_axes=False, merge_tools=False, toolbar=None)

@@ -1,0 +1,40 @@
+"""Numbers and tables as a reader wants them."""
+
+import html
+from collections.abc import Iterable, Sequence
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """A number to `digits` significant digits, never in exponent form."""
+    value = float(f"{value:.{digits}g}")
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.6f}".rstrip("0").rstrip(".")
+
+
+def period(hours: float) -> str:
+    """A closure in hours if it is short, and otherwise in days."""
+    if hours == 0:
+        return "no time"
+    value, unit = (hours, "hour") if hours < 48 else (hours / 24, "day")
+    text = rounded(value, 2)
+    return f"{text} {unit}{'' if text == '1' else 's'}"
+
+
+def table(
+    head: Sequence[str], rows: Iterable[Sequence[str]], kind: str = "", marked: int | None = None
+) -> str:
+    """An HTML table of plain text, with the row `marked` set off."""
+
+    def cells(tag: str, texts: Sequence[str]) -> str:
+        return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
+
+    body = "".join(
+        f'<tr class="{"own" if n == marked else ""}">{cells("td", row)}</tr>'
+        for n, row in enumerate(rows)
+    )
+    top = f"<thead><tr>{cells('th', head)}</tr></thead>" if head else ""
+    return f'<table class="{kind}">{top}<tbody>{body}</tbody></table>'
+
+
+def bullets(sentences: Iterable[str]) -> str:
+    """An HTML list of plain text."""
+    return f"<ul>{''.join(f'<li>{html.escape(text)}</li>' for text in sentences)}</ul>"

@@ -103,12 +103,12 @@ class Measure:
         """The bare numbers, and whether they came with no unit."""
         if hasattr(value, "dims") and hasattr(value, "attrs"):
             if "units" in value.attrs and isinstance(value.data, np.ndarray):
-                bare, _ = self._read(field, value.data)
-                return self._converted(field, bare, str(value.attrs["units"])), False
+                held, _ = self._read(field, value.data)
+                return self._converted(field, held, str(value.attrs["units"])), False
             value = value.data
         if hasattr(value, "magnitude") and hasattr(value, "units"):
-            bare, _ = self._read(field, value.magnitude)
-            return self._converted(field, bare, format(value.units, "D")), False
+            held, _ = self._read(field, value.magnitude)
+            return self._converted(field, held, format(value.units, "D")), False
         if isinstance(value, str):
             match = _NUMBER_AND_UNIT.fullmatch(value.strip().replace("−", "-"))
             if match:
@@ -121,7 +121,7 @@ class Measure:
             if len({part.shape for part, _ in parts}) <= 1:
                 return np.array([part for part, _ in parts]), all(plain for _, plain in parts)
         elif not np.ma.is_masked(value):
-            bare = np.asarray(value)
+            bare: Any = np.asarray(value)
             if bare.dtype.kind in "iuf":
                 return bare.astype(float), True
             if bare.dtype.kind == "m":

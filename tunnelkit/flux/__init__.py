@@ -1,1 +1,1 @@
-"""Steady heat flux on the liner: the confined discretised solid flame (CDSF) and its calibration."""
+"""Steady heat flux on the liner, from a confined discretised solid flame (CDSF)."""

@@ -40,7 +40,7 @@ def liner_mesh(
         wanted, inside = max(math.ceil(reach / size - 1e-6), PANELS_EACH_WAY), int(portal / size)
         counts.append(min(wanted, inside))
         ends.append(portal if inside <= wanted else (wanted + 0.5) * size)
-    x = np.arange(-counts[0], counts[1] + 1) * size
+    x = np.arange(-counts[0], counts[1] + 1, dtype=float) * size
     edges = np.concatenate(([-ends[0]], x[:-1] + size / 2, [ends[1]]))
-    s = np.arange(-(PANELS_AROUND // 2), PANELS_AROUND // 2 + 1) * size
+    s = np.arange(-(PANELS_AROUND // 2), PANELS_AROUND // 2 + 1, dtype=float) * size
     return Mesh(x, s, np.diff(edges) * size)

@@ -91,9 +91,9 @@ class Setting:
             low, high = (limit * scale for limit in FITTED_INTENSITY)
             if least < low or most > high:
                 found.append(
-                    f"The {name} was fitted for Q/H^2.5 from {_span(*FITTED_INTENSITY)} MW/m^2.5, "
-                    f"which is {_span(low, high)} MW in this section. At {_span(least, most)} MW "
-                    "it is an extrapolation."
+                    f"The {name} was fitted to fires that match {_span(low, high)} MW in this "
+                    f"section (Q/H^2.5 of {_span(*FITTED_INTENSITY)} MW/m^2.5). At "
+                    f"{_span(least, most)} MW it is an extrapolation."
                 )
         else:
             low, high = _TESTED_HRR[self.ventilation]

@@ -124,6 +124,9 @@ def fit(rings: Rings, surface: Surface, powers: Array, section: Section) -> tupl
 def radiation(flame: Flame, x: Array, liner: Outline) -> Array:
     """The flame's radiation on (x, s), in kW/m². It never exceeds the largest emissive power."""
     shape, power = flame.surface, flame.element_powers
+    if not flame.powers[1]:  # A dark dome need not be summed.
+        shape = Surface._make(np.ascontiguousarray(part[..., :-DOME_RINGS, :]) for part in shape)
+        power = power[:-DOME_RINGS]
     lines = np.column_stack(liner)
     flux = np.empty((len(lines), len(x)))
     parts = min(_parallel.THREADS, len(lines), 1 + flux.size * power.size // _WORTH_A_THREAD)

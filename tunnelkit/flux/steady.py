@@ -1,5 +1,7 @@
 """The public face of the flux models: `heat_flux` and `flame`."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -95,7 +97,7 @@ def heat_flux(
 
     sampled = ("sample",) * rates.ndim
     dims = ("x", "s", *sampled)
-    coords = {"x": ("x", along), "s": ("s", around), "hrr": (sampled, rates)}
+    coords: dict[str, Any] = {"x": ("x", along), "s": ("s", around), "hrr": (sampled, rates)}
     if sampled:
         coords["sample"] = (sampled, np.arange(rates.size))
     return results.dataset(

@@ -33,7 +33,8 @@ def _cells(thickness: float, most: int, refine: int) -> int:
 
 def build_grid(liner: Liner, refine: int = 1) -> Grid:
     """Cells of 1 mm down to the reinforcement, then each 10 % larger; all split `refine` times."""
-    parts, behind = [], 0.0
+    parts: list[Array] = []
+    behind = 0.0
     for layer in reversed(liner.protection):
         cells = _cells(layer.thickness, 40, refine)
         parts.insert(0, np.linspace(behind - layer.thickness, behind, cells + 1))

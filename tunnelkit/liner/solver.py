@@ -57,13 +57,9 @@ def build_wall(
 def solve(wall: Wall, loads: Loads, times: Array, profiles: bool) -> Output:
     """Solve every slab. With `profiles`, keep the temperatures at all depths too."""
     slabs, depths = len(loads.scale), len(wall.depth) - wall.face if profiles else 0
-    out = Output(
-        times,
-        np.empty((slabs, len(times), depths)),
-        *np.empty((2, slabs, len(times))),
-        np.empty((slabs, depths)),
-        *np.empty((5, slabs)),
-    )
+    history = (slabs, len(times))
+    shapes = [(*history, depths), history, history, (slabs, depths), *[(slabs,)] * 5]
+    out = Output._make([times, *map(np.empty, shapes)])
 
     def work(part: slice) -> None:
         if not _kernels.conduct(wall, loads, out, part.start, part.stop):

@@ -1,13 +1,14 @@
 """The flame in the tunnel."""
 
 import json
+from typing import Any
 
 import holoviews as hv
 import numpy as np
 import xarray as xr
 
 from tunnelkit.flux.solid import DOME_RINGS
-from tunnelkit.plots._style import GREY, RED, YELLOW, framed, grid
+from tunnelkit.plots._style import GREY, LEGEND_BELOW, RED, YELLOW, framed, grid
 from tunnelkit.study.tunnel import Tunnel
 from tunnelkit.units import Array
 
@@ -54,7 +55,7 @@ def flame(flame: xr.Dataset, *, title: str = "") -> hv.Layout:
 
     across = _silhouette(flame, "y", _ACROSS) * _walls([np.vstack((ring, ring[:1]))], _ACROSS)
     along = _silhouette(flame, "x", _ALONG) * _walls(floor_and_crown, _ALONG)
-    shared = {"height": height, "ylim": (-0.5, top)}
+    shared: dict[str, Any] = {"height": height, "ylim": (-0.5, top)}
     return grid(
         [
             across.opts(
@@ -62,7 +63,7 @@ def flame(flame: xr.Dataset, *, title: str = "") -> hv.Layout:
             ),
             along.opts(
                 **framed(round((end - start) * scale), xlim=(start, end), title=title, **shared),
-                legend_position="bottom",
+                **LEGEND_BELOW,
             ),
         ]
     )

@@ -9,7 +9,7 @@ from bokeh.models import FixedTicker
 
 from tunnelkit.errors import InputError
 from tunnelkit.liner._kernels import UNSOUND
-from tunnelkit.plots._style import BLUE, GREEN, GREY, ORANGE, RED, SKY, framed
+from tunnelkit.plots._style import BLUE, GREEN, GREY, ORANGE, PALE, RED, SKY, framed
 
 _X, _S = (
     hv.Dimension("x", label="distance from the fire", unit="m"),
@@ -47,16 +47,18 @@ def damage_map(fire: xr.Dataset, *, title: str = "") -> hv.Image | hv.QuadMesh:
     """
     damage = fire["damage"]
     if "sample" in damage.dims:
-        damage = sum(((damage >= level).mean("sample") >= 0.5).astype(int) for level in (1, 2))
+        moderate, heavy = ((damage >= level).mean("sample") >= 0.5 for level in (1, 2))
+        damage = moderate.astype(int) + heavy
     bar = {
         "ticker": FixedTicker(ticks=list(_CLASSES)),
         "major_label_overrides": _CLASSES,
         "width": 10,
     }
     return _unrolled(damage, hv.Dimension("damage")).opts(
-        cmap=["#e8ecef", ORANGE, "#7a1f00"],
+        cmap=[PALE, ORANGE, "#7a1f00"],
         colorbar=True,
         colorbar_opts=bar,
+        bgcolor=PALE,  # The mesh reaches as far as the damage does.
         **framed(330, 150, title=title, clim=(-0.5, 2.5), clabel=""),
     )
 
@@ -106,7 +108,7 @@ def temperature_profile(heated: xr.Dataset, *, title: str = "") -> hv.Overlay:
     ]
     if lost:
         spalled = hv.Area(([0, lost], [top, top]), _DEPTH, _DEGREES, label="spalled")
-        lines.insert(0, spalled.opts(backend="bokeh", color="#e8ecef", line_alpha=0))
+        lines.insert(0, spalled.opts(backend="bokeh", color=PALE, line_alpha=0))
     options = framed(title=title, xlim=(0, end), ylim=(0, top), legend_position="top_right")
     return hv.Overlay(lines).opts(legend_opts={"spacing": 0, "padding": 4}, **options)
 

@@ -6,7 +6,7 @@ import holoviews as hv
 import numpy as np
 import xarray as xr
 
-from tunnelkit.plots._style import BLUE, SKY, framed
+from tunnelkit.plots._style import BLUE, LEGEND_BELOW, SKY, framed
 
 _DAYS = "closure (calendar days)"
 
@@ -33,7 +33,7 @@ def closure_spread(fires: Mapping[str, xr.Dataset], *, title: str = "") -> hv.Ov
         yticks=list(zip(rows.tolist(), fires, strict=True)),
         ylabel="",
         show_grid=True,
-        legend_position="bottom",
+        **LEGEND_BELOW,
         **framed(
             600,
             40 * len(fires),

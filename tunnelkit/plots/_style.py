@@ -6,11 +6,18 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # registers the options used here
 
 BLUE, SKY, GREEN, YELLOW = "#0072b2", "#56b4e9", "#009e73", "#f0e442"
-ORANGE, RED, PURPLE, GREY = "#e69f00", "#d55e00", "#cc79a7", "#56606a"
+ORANGE, RED, GREY, PALE = "#e69f00", "#d55e00", "#56606a", "#e8ecef"
+
+#: Options for a legend under the figure.
+LEGEND_BELOW = {
+    "legend_position": "bottom",
+    "legend_offset": (0, 0),
+    "legend_opts": {"border_line_alpha": 0, "margin": 0, "spacing": 16},
+}
 
 
 def framed(width: int = 390, height: int = 260, **options: Any) -> dict[str, Any]:
-    """Options for a figure of this inner size that neither grabs the scroll wheel nor links axes."""
+    """Options for a figure of this inner size that leaves the scroll wheel to the page."""
     return {
         "backend": "bokeh",
         "frame_width": width,
@@ -21,7 +28,11 @@ def framed(width: int = 390, height: int = 260, **options: Any) -> dict[str, Any
         "autohide_toolbar": True,
         "shared_axes": False,
         "fontsize": {"title": "10.5pt", "labels": "10pt", "ticks": "9pt", "legend": "9pt"},
+        # A browser has few WebGL contexts, and a report has many figures.
+        "backend_opts": {"plot.output_backend": "canvas"},
+        # Beside a figure with a title, one with none loses the label of its axis.
         **options,
+        "title": options.get("title") or " ",
     }
 
 

@@ -26,9 +26,9 @@ class LinerReport:
         if not isinstance(results, xr.DataTree) or "liner" not in results.children:
             raise InputError("results: these hold no liner analysis. Give the result of tk.run.")
         self._study, self._fire = prepare(Study(**json.loads(results.attrs["inputs"])))
-        self._tree = results["liner"]
+        self._tree: Any = results["liner"]
         self._own = self._tree.attrs["study_scenario"]
-        names = self._tree["scenario"].values.tolist()
+        names = self._tree.coords["scenario"].values.tolist()
         self._scenarios = {name: self._part(name, "samples") for name in names}
         self._own_row = names.index(self._own)
 

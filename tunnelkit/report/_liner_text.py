@@ -21,7 +21,7 @@ _ENOUGH_SAMPLES = 72
 def label(fire: xr.Dataset) -> str:
     """A scenario in a few words, always with its flux model."""
     spray = " + FFFS" if fire.attrs["fffs"] else ""
-    return f"{fire.attrs['ventilation'].capitalize()}{spray}, {fire.attrs['model']} model"
+    return f"{fire.attrs['ventilation'].capitalize()}{spray} ({fire.attrs['model']})"
 
 
 def _closure(fire: xr.Dataset, statistic: str, bound: str = "estimate") -> float:
@@ -48,13 +48,11 @@ def _outcome(study: Study, fire: Fire, own: xr.Dataset) -> str:
     if _closure(own, "median") == 0:
         return (
             f"<b>{subject} usually leaves the liner with no damage that needs repair.</b> In "
-            f"{rounded(100 * share, 2)} % of the samples it does, and the bore then closes for up to "
-            f"{period(float(own['closure_time'].max()))}, with {_crews(study)}."
+            f"{rounded(100 * share, 2)} % of the samples it does, and the bore then closes for up "
+            f"to {period(float(own['closure_time'].max()))}, with {_crews(study)}."
         )
     low, high = period(_closure(own, "p5")), period(_closure(own, "p95"))
-    spread = (
-        "" if low == high else f" Nine in ten such fires close it for between {low} and {high}."
-    )
+    spread = "" if low == high else f" Nine in ten samples lie between {low} and {high}."
     return (
         f"<b>{subject} closes the bore for about {period(_closure(own, 'median'))} of liner "
         f"repair</b>, with {_crews(study)}.{spread}"
@@ -65,11 +63,15 @@ def _harm(own: xr.Dataset) -> str:
     """What the median sample does to the liner."""
     typical = own.isel(sample=own.attrs["median_sample"])
     value = {name: float(data) for name, data in typical.data_vars.items() if data.ndim == 0}
-    text = (
-        f"In a typical case the hottest panel receives {rounded(value['peak_heat_flux'], 2)} kW/m², "
-        f"its concrete reaches {rounded(round(value['peak_concrete_temperature'], -1), 4)} °C and "
-        f"its reinforcement {rounded(round(value['peak_reinforcement_temperature'], -1), 4)} °C. "
+    concrete, steel = (
+        rounded(round(value[f"peak_{part}_temperature"], -1), 4)
+        for part in ("concrete", "reinforcement")
     )
+    heat = f"its concrete reaches {concrete} °C and its reinforcement {steel} °C"
+    if concrete == steel:
+        heat = f"its concrete and its reinforcement both reach {concrete} °C"
+    flux = rounded(value["peak_heat_flux"], 2)
+    text = f"In a typical case the hottest panel receives {flux} kW/m², and {heat}. "
     damaged = value["moderate_area"] + value["heavy_area"]
     if not damaged:
         return text + "No concrete reaches 300 °C, and none spalls."
@@ -124,6 +126,11 @@ def answer(study: Study, fire: Fire, scenarios: Scenarios, own: xr.Dataset) -> s
         )
     if study.damage.samples < _ENOUGH_SAMPLES:
         cautions.append(f"{study.damage.samples} samples are too few to trust the spread.")
+    work = own["task_time"].sum("sample")
+    if work.any():
+        task = str(work.idxmax("task").item()).replace("_", " ")
+        share = 100 * float(work.max() / work.sum())
+        cautions.append(f"{share:.0f} % of the work is {task}, so check that rate first.")
     cautions.append(
         "The repair rates are published illustrations unless the study replaces them. The closure "
         "leaves out mobilisation, curing and the repair of equipment and protection. The stability "
@@ -144,13 +151,14 @@ def inputs(study: Study, fire: Fire) -> str:
     section = tunnel.section
     mix = "with the study's own properties"
     if isinstance(concrete, EurocodeConcrete):
-        mix = f"to EN 1992-1-2, {concrete.conductivity} conductivity, {concrete.moisture:.1%} moisture"
+        mix = f"to EN 1992-1-2, {concrete.conductivity} conductivity, "
+        mix += f"{100 * concrete.moisture:g} % moisture"
     elif isinstance(concrete, SampledConcrete):
         mix = "sampled from the spread of US tunnel concretes"
     layers = [f"{1000 * layer.thickness:g} mm of {layer.kind}" for layer in liner.protection]
     energy = "sampled" if fire.energy is None else f"{rounded(fire.energy)} GJ"
     course = f"Ingason's curve, energy {energy}" if fire.curve is None else "the study's own curve"
-    cut = "a sampled share" if study.fffs.reduction is None else f"{study.fffs.reduction:.0%}"
+    cut = "a sampled share" if study.fffs.reduction is None else f"{100 * study.fffs.reduction:g} %"
     rows = {
         "Section": f"{section.shape}, {section._span:.2f} m wide, {section.height:.2f} m high, "
         f"{section.area:.1f} m²; {rounded(tunnel.length, 5)} m long",
@@ -160,7 +168,7 @@ def inputs(study: Study, fire: Fire) -> str:
         "Fire": f"{rounded(_peak(fire))} MW on the centre line, "
         f"{rounded(locate_fire(tunnel, fire.position), 4)} m from the entry portal; {course}",
         "FFFS, where shown": f"removes {cut} of the heat release rate and "
-        f"{study.fffs.attenuation:.0%} of the flux; the fuel still burns out",
+        f"{100 * study.fffs.attenuation:g} % of the flux; the fuel still burns out",
         "Repair": _crews(study),
         "Sampling": f"{study.damage.samples:,} Latin hypercube samples, seed {study.seed}; "
         f"the flux is taken as {study.damage.flux_kind}",
@@ -217,14 +225,12 @@ def closure_table(scenarios: Scenarios, own: int) -> str:
 
 def caveats(study: Study, scenarios: Scenarios) -> str:
     """Where each scenario leaves the range in which its model was tested."""
-    found = [
-        f"{label(fire)}: {caveat}"
-        for fire in scenarios.values()
-        for caveat in fire.attrs["caveats"].splitlines()
-    ]
+    found = [caveat for fire in scenarios.values() for caveat in fire.attrs["caveats"].splitlines()]
     if study.tunnel.grade != 0:
         found.append(
             "The natural-ventilation models are for a level tunnel. This one has a grade, so its "
             "hot gas and damage would lean uphill."
         )
-    return bullets(found or ["Every scenario lies within the tested range of its flux model."])
+    return bullets(
+        dict.fromkeys(found) or ["Every scenario lies within the tested range of its flux model."]
+    )

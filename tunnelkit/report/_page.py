@@ -1,6 +1,9 @@
 """Turn an executed notebook into one HTML file that needs no network."""
 
+import base64
 import html
+import importlib.resources
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,6 +13,15 @@ from nbconvert import HTMLExporter
 from tunnelkit._version import __version__
 
 _STYLE = Path(__file__).with_name("page.css")
+# Panel's figures link to its stylesheets on the web, even when its scripts are inline.
+_PANEL_STYLESHEET = re.compile(r"https://[\w.]+/panel/[\w.-]+/dist/([\w/.-]+\.css)(?:\?v=[\w.]+)?")
+
+
+def _inline_stylesheet(link: re.Match[str]) -> str:
+    sheet = importlib.resources.files("panel") / "dist" / link[1]
+    if not sheet.is_file():
+        return link[0]
+    return f"data:text/css;base64,{base64.b64encode(sheet.read_bytes()).decode()}"
 
 
 def render_page(notebook: Path, title: str, head: str, files: Sequence[str]) -> str:
@@ -27,6 +39,7 @@ def render_page(notebook: Path, title: str, head: str, files: Sequence[str]) -> 
         exclude_anchor_links=True,
     )
     body, _ = exporter.from_notebook_node(document)
+    body = _PANEL_STYLESHEET.sub(_inline_stylesheet, body)
     links = ", ".join(f'<a href="{name}">{name}</a>' for name in files)
     return f"""<!DOCTYPE html>
 <html lang="en">

@@ -72,7 +72,7 @@ def draw_fires(
 
 
 def recording_times(fires: Fires) -> Array:
-    """Up to 40 round steps through the median fire, then up to 8 longer ones through the longest."""
+    """Up to 40 round steps through the median fire, then up to 8 through the longest."""
     points = fires.shape.shape[1]
     after_last = np.minimum(points - np.argmax(fires.shape[:, ::-1] > _OVER, axis=1), points - 1)
     ends = fires.time[np.arange(len(after_last)), after_last]

@@ -9,7 +9,7 @@ takes the nearer rung; everywhere else it is interpolated.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,15 +44,15 @@ class Ladder(NamedTuple):
     surface: Array
     spall: Array
 
-    def take(self, rungs: NDArray[np.int64] | Flags) -> Self:
-        return self._make(values[rungs] for values in self)
+    def take(self, rungs: NDArray[np.int64] | Flags) -> "Ladder":
+        return Ladder._make(values[rungs] for values in self)
 
     def outcome_jumps(self) -> Flags:
         """Whether the ends of each interval disagree.
 
         A hotter fire spalls in thinner layers, so it can stop just short of the reinforcement where
-        a cooler one reached it. Such a gap in the heavy damage opens where one more spall is needed,
-        so a change in their number counts too, until the damage is well beyond doubt.
+        a cooler one reached it. Such a gap in the heavy damage opens where one more spall is
+        needed, so a change in their number counts too, until the damage is beyond doubt.
         """
         short = np.zeros(self.sample[-1] + 1)
         np.maximum.at(short, self.sample, self.flux * (self.damage != HEAVY))
@@ -108,7 +108,7 @@ def build_ladders(
             if not split.size:
                 return ladder
             added = rungs(ladder.sample[split], (ladder.flux[split] + ladder.flux[split + 1]) / 2)
-            pairs = zip(ladder, added, strict=True)
+            pairs: Any = zip(ladder, added, strict=True)
             ladder = Ladder._make(np.insert(old, split + 1, new, axis=0) for old, new in pairs)
 
     samples = np.arange(len(top), dtype=np.int64)

@@ -15,6 +15,7 @@ from tunnelkit.resilience.panels import CONVECTION
 from tunnelkit.resilience.simulate import simulate_fire
 from tunnelkit.study.scenario import Fire, own_curve
 from tunnelkit.study.study import Study
+from tunnelkit.units import Array
 
 _COMPARED = ("repair_time", "closure_time", "repair_time_statistics", "closure_time_statistics")
 
@@ -43,17 +44,21 @@ def _variants(study: Study) -> dict[str, Study]:
     }
 
 
-def _scenario(study: Study, fire: Fire) -> dict[str, xr.Dataset]:
-    """All samples of one scenario, and a closer look at the one with the median repair time."""
-    tunnel, curve = study.tunnel, own_curve(fire)
-    where: dict[str, Any] = {
+def _where(study: Study, fire: Fire) -> dict[str, Any]:
+    """The keywords that `simulate_fire`, `heat_flux` and `flame` share."""
+    return {
         "ventilation": study.ventilation.mode,
         "model": study.damage.model,
         "fire_position": fire.position,
         "base_height": fire.base_height,
     }
-    samples = simulate_fire(
-        tunnel,
+
+
+def _simulate(study: Study, fire: Fire) -> xr.Dataset:
+    """All samples of one scenario."""
+    curve = own_curve(fire)
+    return simulate_fire(
+        study.tunnel,
         fire.hrr if curve is None else xr.DataArray(curve.values, coords={"time": curve.time}),
         fffs=study.fffs,
         samples=study.damage.samples,
@@ -61,9 +66,14 @@ def _scenario(study: Study, fire: Fire) -> dict[str, xr.Dataset]:
         histories=False,
         flux_kind=study.damage.flux_kind,
         repair=study.repair,
-        **where,
+        **_where(study, fire),
         **fire.model_dump(include={"energy", "growth", "decay", "efficiency"}),
     )
+
+
+def _parts(study: Study, fire: Fire, samples: xr.Dataset, x: Array) -> dict[str, xr.Dataset]:
+    """A scenario's samples, and a closer look at the one with the median repair time."""
+    tunnel, where = study.tunnel, _where(study, fire)
     order = np.lexsort((samples["peak_concrete_temperature"], samples["repair_time"]))
     median = int(order[len(order) // 2])
     typical = samples.isel(sample=median)
@@ -72,12 +82,12 @@ def _scenario(study: Study, fire: Fire) -> dict[str, xr.Dataset]:
     course = xr.DataArray(fires.shape[0], coords={"time": fires.time[0]})
 
     peak = float(typical["peak_hrr"])
-    flux = heat_flux(tunnel, peak, x=samples["x"], s=samples["s"], **where)
+    flux = heat_flux(tunnel, peak, x=x, s=samples["s"], **where)
     for name in flux.data_vars:
         flux[name].values *= fires.transmitted
 
     pinned = {name: float(typical[name]) for name in DRAWN if name in typical}
-    times = np.linspace(0, recording_times(fires)[-1], 241)
+    times = np.linspace(0, recording_times(fires)[-1], 721)
     hottest = heat_liner(
         tunnel.liner.replace(concrete=tunnel.liner.concrete.replace(**pinned)),
         flux=float(typical["peak_heat_flux"]) * course,
@@ -101,18 +111,22 @@ def _scenario(study: Study, fire: Fire) -> dict[str, xr.Dataset]:
 
 def liner_analysis(study: Study, fire: Fire, announce: Callable[[str], None]) -> xr.DataTree:
     """The repair times by scenario, and under each scenario's name its full results."""
-    variants, nodes = _variants(study), {}
+    variants, runs = _variants(study), {}
     for number, (name, variant) in enumerate(variants.items(), 1):
         announce(f"liner {number}/{len(variants)}: {name}, {study.damage.samples:,} samples")
-        nodes |= {f"{name}/{part}": data for part, data in _scenario(variant, fire).items()}
-    compared = xr.concat(
-        [nodes[f"{name}/samples"][list(_COMPARED)] for name in variants], "scenario"
-    )
+        runs[name] = _simulate(variant, fire)
+    widest = np.unique(np.concatenate([samples["x"] for samples in runs.values()]))
+    nodes = {
+        f"{name}/{part}": data
+        for name, variant in variants.items()
+        for part, data in _parts(variant, fire, runs[name], widest).items()
+    }
+    compared = xr.concat([samples[list(_COMPARED)] for samples in runs.values()], "scenario")
     compared["scenario"] = ("scenario", list(variants), results.described("scenario"))
     own = scenario_name(study.ventilation.mode, study.fffs.installed)
     compared.attrs = results.provenance(
         study.model_dump(mode="json", include={"tunnel", "fire", "fffs", "repair", "damage"}),
-        nodes[f"{own}/samples"].attrs["caveats"].splitlines(),
+        runs[own].attrs["caveats"].splitlines(),
         study_scenario=own,
         seed=study.seed,
     )

@@ -78,7 +78,7 @@ def switched() -> BeforeValidator:
 def one_of(key: str, kinds: Mapping[str, type[Input]], default: str | None = None) -> Any:
     """A field that takes one of several objects, or a table whose `key` says which."""
 
-    def build(value: Any) -> Input:
+    def build(value: Any) -> object:
         if isinstance(value, tuple(kinds.values())):
             return value
         name = value.get(key, default) if isinstance(value, Mapping) else None

@@ -1,0 +1,55 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import tunnelkit as tk
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The path of a reference file that may not be shipped; the test skips if it is absent."""
+
+    def find(name):
+        if not (SHARED / name).is_file():
+            pytest.skip(f"the reference file ../shared/data/{name} is not here")
+        return SHARED / name
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def check(shared):
+    return lambda name: pd.read_csv(shared(f"checks/{name}.csv"))
+
+
+@pytest.fixture(scope="session")
+def tunnel_a():
+    """The Memorial Tunnel's section, prototype A of Zhu et al. (2020)."""
+    return tk.Tunnel(section=tk.Horseshoe(width=8.77, height=7.87), length=854)
+
+
+@pytest.fixture(scope="session")
+def fort_pitt():
+    return tk.load_study("fort-pitt")
+
+
+@pytest.fixture
+def study_file(tmp_path):
+    """Write a small study, with `extra` after it."""
+
+    def write(extra="[fire]\nhrr = 40\n[damage]\nsamples = 4\n", name="study.toml"):
+        path = tmp_path / name
+        tunnel = '[tunnel]\nlength = 400\nsection = {shape = "horseshoe", width = 9, height = 7}\n'
+        path.write_text(tunnel + extra, encoding="utf-8")
+        return path
+
+    return write

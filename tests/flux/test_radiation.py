@@ -1,0 +1,81 @@
+"""The radiation kernel against closed forms and plain sums."""
+
+import numpy as np
+import pytest
+
+import tunnelkit as tk
+from tunnelkit.fire.pool import Pool
+from tunnelkit.flux import _kernels
+from tunnelkit.flux.solid import Flame, Rings, Surface, radiation
+from tunnelkit.study.section import Outline
+
+
+def solid(z, radius, around=64):
+    surface = Surface.of(Rings(z, 0 * z, radius, radius, around))
+    return Flame(surface, np.ones(2), Pool(0, 0, 0), 0, "", {})
+
+
+def plate_flux(side, power, distance, cells):
+    """On the axis of a square plate. It is the front face of a flat box, one element deep."""
+    edges = np.linspace(-side / 2, side / 2, cells + 1)
+    x, y = np.r_[edges[::-1], edges, edges[-1]], np.repeat([0, -1e-3, 0], [cells + 1, cells + 1, 1])
+    vertices = np.array(np.broadcast_arrays(x, y, edges[:, None]))
+    corners = [vertices[:, i : i + cells, k : k + len(x) - 1] for i in (0, 1) for k in (0, 1)]
+    normals = np.cross(corners[3] - corners[0], corners[2] - corners[1], axis=0) / 2
+    size, out = np.full(normals.shape[1:], (side / cells) ** 2), np.empty((1, 1))
+    target = np.array([[distance, 0, -1, 0.0]])
+    arrays = (vertices, sum(corners) / 4, normals, size, np.full_like(size, power))
+    _kernels.radiate(*map(np.ascontiguousarray, arrays), np.zeros(1), target, out)
+    return out.item()
+
+
+@pytest.mark.parametrize("cells", [1, 54], ids=["contour", "point sum"])
+def test_the_view_factor_cases_of_fds(check, cells):
+    cases = check("view_factor")
+    for case in cases[cells * cases.emitter_side_m > cases.distance_m / 1.9].itertuples():
+        power = case.emissivity * 5.670374e-11 * (case.emitter_T_C + 273.15) ** 4
+        flux = plate_flux(case.emitter_side_m, power, case.distance_m, cells)
+        assert flux == pytest.approx(case.flux_kW_m2, rel=0.01)
+
+
+@pytest.mark.parametrize("distance", [1e-3, 0.02, 0.07, 0.08, 0.3, 5])
+def test_a_square_plate_from_touching_to_far(distance):
+    ratio = 1 / np.hypot(1, distance)
+    assert plate_flux(2, 1, distance, 54) == pytest.approx(
+        4 / np.pi * ratio * np.arctan(ratio), 2e-3
+    )
+
+
+def test_a_sphere_from_touching_to_far():
+    angle = np.linspace(-np.pi / 2, np.pi / 2, 81)
+    sphere = solid(np.sin(angle), np.cos(angle))
+    y, x = np.array([1.01, 1.1, 1.25, 2, 10]), np.array([0, 0.5, 3])
+    flux = radiation(sphere, x, Outline(y, 0 * y, -np.ones(5), 0 * y))
+    assert flux == pytest.approx(y / np.hypot(x[:, None], y) ** 3, rel=5e-3)
+
+
+@pytest.mark.parametrize("ventilation", ["natural", "longitudinal"])
+@pytest.mark.parametrize("hrr", [20, 100, 300])
+def test_heat_flux_is_eq_11_on_its_own_flame_finely_divided(tunnel_a, ventilation, hrr):
+    options = {"model": "published", "ventilation": ventilation}
+    flame = tk.flame(tunnel_a, hrr, **options)
+    parts = 12
+    fine = flame[["x", "y", "z"]].interp(
+        {dim: np.linspace(0, n - 1, parts * (n - 1) + 1) for dim, n in flame.x.sizes.items()}
+    )
+    v = fine.to_dataarray().values
+    centres = (v[:, 1:, 1:] + v[:, :-1, 1:] + v[:, 1:, :-1] + v[:, :-1, :-1]) / 4
+    normals = np.cross(v[:, 1:, 1:] - v[:, :-1, :-1], v[:, 1:, :-1] - v[:, :-1, 1:], axis=0) / 2
+    power = np.kron(flame.emissive_power.values, np.ones((parts, parts)))
+
+    flux = tk.heat_flux(tunnel_a, hrr, x=[-9, 0, 5], s=[-9, -3, 0, 4.5], **options).radiative
+    for n, (y, z, normal_y, normal_z) in enumerate(
+        zip(*tunnel_a.section._outline(flux.s.values), strict=True)
+    ):
+        for m, x in enumerate(flux.x.values):
+            rays = np.array([x, y, z])[:, None, None] - centres
+            facing = np.maximum((rays * normals).sum(0), 0) * -(
+                rays[1] * normal_y + rays[2] * normal_z
+            )
+            expected = (power * facing / (np.pi * (rays**2).sum(0) ** 2)).sum()
+            assert flux.values[m, n] == pytest.approx(expected, rel=0.02, abs=0.02)

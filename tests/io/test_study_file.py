@@ -1,0 +1,81 @@
+import re
+
+import pytest
+
+import tunnelkit as tk
+from tunnelkit.io.study_file import write_starter
+
+
+def test_fort_pitt_is_section_8_2(fort_pitt):
+    tunnel = fort_pitt.tunnel
+    assert tunnel.section == tk.Horseshoe(width=8.94, height=6.58)
+    assert (tunnel.length, tunnel.grade, tunnel.bores, tunnel.lanes) == (1102, 0.025, 2, 2)
+    assert tunnel.liner.thickness == 0.53
+    assert sum(fort_pitt.traffic.daily.model_dump().values()) == 103_473
+
+
+def test_the_starter_loads_as_it_is_and_with_every_option_on(tmp_path):
+    path = tmp_path / "study.toml"
+    write_starter(path)
+    assert tk.load_study(tmp_path).fire.hrr == 70
+    path.write_text(re.sub(r"(?m)^#(?=\S)", "", path.read_text()))
+    study = tk.load_study(path)
+    assert study.repair == tk.Repair()
+    assert study.tunnel.liner.protection == (tk.Protection(thickness=0.025),)
+
+
+@pytest.mark.parametrize(
+    ("extra", "message"),
+    [
+        ("[fier]\nhrr = 5", "fier: unknown key. Did you mean 'fire'"),
+        ("[tunnel.liner]\nthicknes = 0.3", "tunnel.liner.thicknes: unknown key. .*'thickness'"),
+        ('[tunnel.liner.concrete]\nmodel = "euro"', "tunnel.liner.concrete.model: .*'eurocode'"),
+        ("grade = 2.5", 'tunnel.grade: .*Did you mean "2.5 %"'),
+        ("[fire]\nhrr = nan", "fire.hrr: nan"),
+        ("[fire]\nhrr = 5\nposition = 500", "fire.position: 500 m is beyond"),
+        ("[fire]\nenergy = 5", "fire.hrr: give either"),
+        ("[fire]\ncurve = [[60, 1], [0, 2]]", "fire.curve: "),
+        ('[fire]\ncurve = "none.csv"', "fire.curve: .*cannot be read"),
+        ("[fire]\nhrr = 100 MW", "line 5.*quotes"),
+        ("[traffic]\ndaily = {cars = 5}", "traffic.daily.cars: .*'car'"),
+        ('lanes = 0\n[ventilation]\nmode = "jet"', "(?s)tunnel.lanes: .*ventilation.mode: "),
+    ],
+)
+def test_a_mistake_names_the_file_the_key_and_the_fix(study_file, extra, message):
+    with pytest.raises(tk.InputError, match=message) as caught:
+        tk.load_study(study_file(extra))
+    assert "study.toml" in str(caught.value)
+
+
+def test_a_missing_study():
+    with pytest.raises(tk.InputError, match="Did you mean 'fort-pitt'"):
+        tk.load_study("fortpitt")
+    with pytest.raises(tk.InputError, match="Check the path"):
+        tk.load_study("none.toml")
+
+
+def test_a_later_format_asks_for_an_upgrade(tmp_path):
+    (tmp_path / "study.toml").write_text("format = 99\n[new_analysis]\n")
+    with pytest.raises(tk.InputError, match="Upgrade tunnelkit"):
+        tk.load_study(tmp_path)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_as_windows_saves_it(study_file, encoding):
+    path = study_file()
+    expected = tk.load_study(path)
+    path.write_text(path.read_text(), encoding=encoding, newline="\r\n")
+    assert tk.load_study(path) == expected
+
+
+def test_a_legacy_code_page_is_not_guessed(study_file):
+    path = study_file()
+    path.write_bytes(path.read_bytes() + "# Zürich".encode("cp1252"))
+    with pytest.raises(tk.InputError, match="line 8 is not UTF-8"):
+        tk.load_study(path)
+
+
+def test_a_curve_is_found_beside_the_study_and_kept_in_it(study_file, tmp_path):
+    (tmp_path / "fire.csv").write_text("time (min),HRR (kW)\n0,0\n10,50000\n60,0\n")
+    study = tk.load_study(study_file('[fire]\ncurve = "fire.csv"'))
+    assert study.fire.curve == ((0, 0), (600, 50), (3600, 0))

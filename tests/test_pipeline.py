@@ -1,0 +1,52 @@
+import json
+
+import pytest
+
+import tunnelkit as tk
+
+
+def test_a_run_holds_every_scenario_on_common_random_numbers(fort_pitt):
+    results = tk.run(fort_pitt, samples=5, seed=4, ventilation="longitudinal", fffs=True)
+    liner = results["liner"]
+    assert liner.attrs["study_scenario"] == "longitudinal_fffs"
+    models = {name: node["samples"].attrs["model"] for name, node in liner.children.items()}
+    assert models == {
+        **dict.fromkeys(["natural", "natural_fffs"], "calibrated"),
+        **dict.fromkeys(["natural_published", "natural_published_fffs"], "published"),
+        **dict.fromkeys(["longitudinal", "longitudinal_fffs"], "published"),
+    }
+    alone = tk.simulate_fire(fort_pitt.tunnel, 100, samples=5, seed=4, histories=False)
+    assert (liner["repair_time"].sel(scenario="natural") == alone.repair_time).all()
+    for node in liner.children.values():
+        assert node["samples/energy"].equals(alone.energy)
+        typical = node["samples"].to_dataset().isel(sample=node["flux"].attrs["median_sample"])
+        assert typical.repair_time == node["samples/repair_time"].median()
+        assert float(node["flux/total"].max()) == pytest.approx(float(typical.peak_heat_flux))
+        assert float(node["hottest_panel/depth_300"]) == pytest.approx(
+            float(typical.depth_300), abs=2e-3
+        )
+    assert tk.Study(**json.loads(results.attrs["inputs"])).seed == 4
+
+
+def test_the_settings_of_the_study_reach_the_simulation(study_file):
+    path = study_file(
+        "[fire]\nhrr = 60\nposition = 90\nbase_height = 0.7\nenergy = 150\ngrowth = 0.3\n"
+        "decay = 0.002\nefficiency = 0.9\n[fffs]\nreduction = 0.2\n[repair]\ncrews = 2\n"
+        '[damage]\nsamples = 1\nmodel = "published"\nflux_kind = "incident"\n'
+    )
+    liner = tk.run(path)["liner"]
+    assert len(liner.children) == 4
+    direct = tk.simulate_fire(
+        tk.load_study(path).tunnel,
+        60,
+        **{"fire_position": 90, "base_height": 0.7, "energy": 150, "growth": 0.3, "decay": 0.002},
+        **{"efficiency": 0.9, "model": "published", "flux_kind": "incident", "samples": 1},
+        fffs=tk.FFFS(reduction=0.2),
+        repair=tk.Repair(crews=2),
+    )
+    assert liner[liner.attrs["study_scenario"]]["samples"].attrs["inputs"] == direct.attrs["inputs"]
+
+
+def test_a_study_with_no_fire_has_nothing_to_run(study_file):
+    with pytest.raises(tk.InputError, match=r"Add a \[fire\] table"):
+        tk.run(study_file(""))

@@ -55,6 +55,8 @@ def convert(values: Any, source: str, target: str) -> Any:
     """Convert between two units. Raises ValueError if `source` is unknown or of another kind."""
     if source == target:
         return values
+    if re.search(r"\btons?\b", source):
+        raise ValueError("a ton may be short, long or metric")
     spelt = [
         re.sub(r"(?<=[A-Za-z])([23])\b", r"**\1", _ALIASES.get(unit, unit))
         for unit in (source, target)

@@ -24,6 +24,8 @@ def read(tmp_path):
         "# t/min  Q/MW\n  0   0\n 10  12.5\n 60   0\n",
         "HRR in MW\tTime in minutes\n0\t0\n12.5\t10\n0\t60\n",
         "s,kW,kW\nTime,HRR,Q_RADI\n0,0,0\n6.0E+002,1.25E+004,-3\n3600,0,0\n",
+        "time_min,hrr_kw\n-,-\n0,0\n10,12500\n60,0\n",
+        "Time（min）,HRR（MW）\n0,0\n10,12.5\n60,0\n",  # noqa: RUF001
         "Time,HRR\n[min],[MW]\n0,0\n10,12.5\n60,0\n",
         "time,hrr\n0:00:00,0\n0:10:00,12.5\n1:00:00,0\n",
         ",time,hrr\n0,0,0\n1,600,12.5\n2,3600,0\n",
@@ -55,6 +57,9 @@ def test_options_settle_what_the_file_does_not(read):
         ("time;hrr\n0;0\n600;1,500\n", "line 3: .*decimal"),
         ("time,hrr\n0,0\n300,\n600,5\n", "line 3, column 2: the cell is empty"),
         ("time,hrr\n0,\n300,1\n600,5\n", "line 2, column 2: the cell is empty"),
+        ("time (min),hrr\nn/a,0\n5,1\n60,5\n", "line 2, column 1: 'n/a' is not"),
+        ("time (min),hrr\nn/a,n/a\n5,1\n60,5\n", "neither numbers nor known units"),
+        ("time,hrr\n0,0\n#DIV/0!,1\n600,5\n", "line 3, column 1"),
         ("time,hrr\n0,0\n300,n/a\n600,5\n", "line 3, column 2: 'n/a' is not a number"),
         ("time,hrr\n0,0\n600,12,5\n900,3\n", "line 3"),
         ("time,hrr\n0,0\n600,5\n300,1\n", "runs backwards"),

@@ -24,10 +24,10 @@ _UNITS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "s"),
     **dict.fromkeys(("min", "mins", "minute", "minutes"), "min"),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), "h"),
-    **dict.fromkeys(("c", "°c", "ºc", "degc", "deg_c", "celsius"), "degC"),
+    **dict.fromkeys(("c", "°c", "oc", "degc", "deg_c", "celsius"), "degC"),
     **dict.fromkeys(("f", "°f", "degf", "deg_f", "fahrenheit"), "degF"),
-    **dict.fromkeys(("kw/m2", "kw/m²", "kw/m^2", "kw_m2", "kw_per_m2"), "kW/m2"),
-    **dict.fromkeys(("w/m2", "w/m²", "w/m^2", "w_m2", "w_per_m2"), "W/m2"),
+    **dict.fromkeys(("kw/m2", "kw/m^2", "kw_m2", "kw_per_m2"), "kW/m2"),
+    **dict.fromkeys(("w/m2", "w/m^2", "w_m2", "w_per_m2"), "W/m2"),
     **{unit.lower(): unit for unit in ("ms", "K", "W", "kW", "MW", "GW")},
 }
 _ENDINGS = "|".join(re.escape(unit) for unit in _UNITS)
@@ -48,12 +48,29 @@ def _is_unit(cell: str) -> bool:
     return cell.strip("()[]").lower() in _UNITS
 
 
-def _columns(table: Table) -> list[_Column]:
-    """Each column's name and unit, from its heading or from a row of units above or below it."""
+def _headings(table: Table) -> tuple[list[str] | None, list[str] | None]:
+    """The row of names and the row of units, which may come in either order or be missing."""
     numbers = table.columns
     rows = [row + [""] * (numbers[-1] + 1) for row in table.header[-2:]]
-    unit_row = next((row for row in rows if sum(_is_unit(row[n]) for n in numbers) >= 2), None)
-    name_row = next((row for row in reversed(rows) if row is not unit_row), None)
+
+    def holds_units(row: list[str]) -> bool:
+        known, blank = sum(_is_unit(row[n]) for n in numbers), sum(row[n] in "-" for n in numbers)
+        return known >= 2 or known + blank == len(numbers)
+
+    unit_row = next((row for row in rows if holds_units(row)), None)
+    named = [row for row in rows if row is not unit_row]
+    timed = [any(re.match("time", row[n], re.I) for n in numbers) for row in named]
+    if timed == [True, False]:
+        raise InputError(
+            f"{table.path}: the row {' '.join(named[1]).strip()!r} under the headings holds "
+            "neither numbers nor known units. Correct it or remove it."
+        )
+    return named[-1] if named else None, unit_row
+
+
+def _columns(table: Table) -> list[_Column]:
+    """Each column's name and unit, from its heading or from a row of units."""
+    numbers, (name_row, unit_row) = table.columns, _headings(table)
     if (
         name_row is not None
         and sum(map(bool, name_row)) > numbers[-1] + 1
@@ -63,12 +80,18 @@ def _columns(table: Table) -> list[_Column]:
             f"{table.path}: the headings cannot be matched to the columns. Separate the columns "
             "with commas or tabs, or write each heading as one word, such as time_min."
         )
+    if name_row is not None and not name_row[numbers[-1]] and table.delimiter == ",":
+        line = next(line for line, cell in table.cells(numbers[-1]).items() if cell)
+        raise InputError(
+            f"{table.path}: line {line} has a value with no heading above it. Head its column; or, "
+            "if a decimal comma has split a number, write it with a point."
+        )
     columns = []
     for number in numbers:
         label = name_row[number] if name_row else ""
         match = _IN_BRACKETS.fullmatch(label) or _AS_SUFFIX.fullmatch(label)
         name, unit = match.groups() if match else (label, label if _is_unit(label) else "")
-        unit = (unit_row[number].strip("()[]") if unit_row else "") or unit
+        unit = (unit_row[number].strip("()[]-") if unit_row else "") or unit
         columns.append(_Column(number, label, name, _UNITS.get(unit.lower(), unit) or None))
     return columns
 

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,8 @@ from tunnelkit.io.files import read_text
 from tunnelkit.units import Array
 
 _LOOKS_NUMERIC = re.compile(r"[-+]?[\d.,:' ]*\d[.,]?([eE][-+]?\d+)?")
+# A spreadsheet's errors start with # too.
+_COMMENT = re.compile(r"\s*#(?!DIV/0|N/A|VALUE|REF|NUM|NAME|NULL)")
 _CLOCK = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
@@ -97,9 +100,10 @@ def _is_data(cells: list[str]) -> bool:
 def read_table(path: Path) -> Table:
     """A table split by semicolons, tabs, commas, bars or spaces. Blank and # lines are skipped."""
     # Only labels can hold other characters than ASCII, so the code page cannot change a number.
-    lines = dict(enumerate(read_text(path, fallback="cp1252").split("\n"), 1))
+    text = unicodedata.normalize("NFKC", read_text(path, fallback="cp1252"))
+    lines = dict(enumerate(text.split("\n"), 1))
     lines = {n: line for n, line in lines.items() if line.strip(' \t;,|"\x1a')}
-    body = {n: line for n, line in lines.items() if not line.lstrip().startswith("#")}
+    body = {n: line for n, line in lines.items() if not _COMMENT.match(line)}
     for delimiter in ";\t|, ":
         split = {n: _split(line.strip(" "), delimiter) for n, line in body.items()}
         data = [n for n, cells in split.items() if _is_data(cells)]
@@ -107,16 +111,17 @@ def read_table(path: Path) -> Table:
             break
     else:
         raise InputError(
-            f"{path}: found no table. It needs at least two rows, each with a time and a value."
+            f"{path}: found no table. It needs at least two rows of two plain numbers, a time "
+            "and a value, with any units in the headings."
         )
-    # The table starts at the first row with a number in the first of its numeric columns, so that
-    # a first row with a gap is reported and not taken for a heading.
-    lead = next(n for n, cell in enumerate(split[data[0]]) if _LOOKS_NUMERIC.fullmatch(cell))
-    start = next(
-        n
-        for n, cells in split.items()
-        if lead < len(cells) and _LOOKS_NUMERIC.fullmatch(cells[lead])
-    )
+    # Rows just above with a number in one of the table's columns belong to it, so that a damaged
+    # first row is reported and not taken for a heading.
+    numeric = [n for n, cell in enumerate(split[data[0]]) if _LOOKS_NUMERIC.fullmatch(cell)]
+    start = data[0]
+    for line in reversed([n for n in split if n < start]):
+        if not any(_LOOKS_NUMERIC.fullmatch(c) for n, c in enumerate(split[line]) if n in numeric):
+            break
+        start = line
     above = [n for n in body if n < start] or [n for n in lines if n < start]
     header = [_split(lines[n].lstrip("# "), delimiter) for n in above]
     return Table(path, delimiter, header, {n: cells for n, cells in split.items() if n >= start})

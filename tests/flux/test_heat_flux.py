@@ -44,17 +44,29 @@ def test_the_calibrated_flux_rises_smoothly_with_the_fire_and_stays_below_a_blac
     assert total.max() < 5.67e-11 * (1350 + 273.15) ** 4
     assert (total.max(("x", "s")).diff("sample") > 0).all()
     steps = np.diff(np.log(total.values + 1))
-    assert steps.min() > -1e-3
-    assert steps.max() < 0.06  # Each fire is 1 % larger than the one before.
+    # A panel near the flame steps by up to 1 % where its sum gives way to the exact integral.
+    assert steps.min() > -5e-3
+    assert (total[..., 2:].values > total[..., :-2].values).all()
+    assert steps.max() < 0.1  # Each fire is 1 % larger than the one before, and flux goes as T⁴.
 
 
 def test_the_calibrated_flux_falls_along_the_tunnel_and_scales_with_its_height(tunnel_a):
     assert (tk.heat_flux(tunnel_a, 100).total.sel(x=slice(0, None)).diff("x") < 0).all()
     large = tunnel_a.replace(section=tk.Horseshoe(width=2 * 8.77, height=2 * 6.87 + 1))
     similar = tk.heat_flux(large, 40 * 2**2.5, x=[0, 20, 60], s=0).total.values
+    # The gas scales exactly; the pool, and so the flame's own radiation, does not.
     assert similar == pytest.approx(
-        tk.heat_flux(tunnel_a, 40, x=[0, 10, 30], s=0).total.values, 1e-3
+        tk.heat_flux(tunnel_a, 40, x=[0, 10, 30], s=0).total.values, 0.03
     )
+
+
+def test_a_wide_flat_ceiling_takes_in_less_heat_than_the_fire_gives():
+    tunnel = tk.Tunnel(section=tk.Rectangular(width=20, height=5), length=2000)
+    flux = tk.heat_flux(tunnel, 100, x=np.arange(0.5, 1000)).total[:, 13:]
+    slabs = tk.heat_liner(tunnel.liner, flux=flux.values.ravel(), duration=1800, spalling=False)
+    # An upper bound on the heat stored, from 2.64 MJ/m³K, the greatest dry capacity.
+    stored = 2.64e6 * (slabs.temperature[-1] - 20).integrate("depth").sum()
+    assert 4 * (30 / 27) * stored < 100e6 * 1800
 
 
 def test_the_default_mesh_is_square_and_stops_at_the_portals(tunnel_a):

@@ -24,12 +24,12 @@ def plate_flux(side, power, distance, cells):
     normals = np.cross(corners[3] - corners[0], corners[2] - corners[1], axis=0) / 2
     size, out = np.full(normals.shape[1:], (side / cells) ** 2), np.empty((1, 1))
     target = np.array([[distance, 0, -1, 0.0]])
-    arrays = (vertices, sum(corners) / 4, normals, size, np.full_like(size, power))
+    arrays = (vertices, sum(corners) / 4, normals, size, np.full(cells, float(power)))
     _kernels.radiate(*map(np.ascontiguousarray, arrays), np.zeros(1), target, out)
     return out.item()
 
 
-@pytest.mark.parametrize("cells", [1, 54], ids=["contour", "point sum"])
+@pytest.mark.parametrize("cells", [1, 31], ids=["contour", "point sum"])
 def test_the_view_factor_cases_of_fds(check, cells):
     cases = check("view_factor")
     for case in cases[cells * cases.emitter_side_m > cases.distance_m / 1.9].itertuples():
@@ -38,10 +38,10 @@ def test_the_view_factor_cases_of_fds(check, cells):
         assert flux == pytest.approx(case.flux_kW_m2, rel=0.01)
 
 
-@pytest.mark.parametrize("distance", [1e-3, 0.02, 0.07, 0.08, 0.3, 5])
+@pytest.mark.parametrize("distance", [1e-3, 0.02, 0.12, 0.14, 0.3, 5])
 def test_a_square_plate_from_touching_to_far(distance):
     ratio = 1 / np.hypot(1, distance)
-    assert plate_flux(2, 1, distance, 54) == pytest.approx(
+    assert plate_flux(2, 1, distance, 31) == pytest.approx(
         4 / np.pi * ratio * np.arctan(ratio), 2e-3
     )
 
@@ -59,11 +59,11 @@ def test_a_sphere_from_touching_to_far():
 def test_heat_flux_is_eq_11_on_its_own_flame_finely_divided(tunnel_a, ventilation, hrr):
     options = {"model": "published", "ventilation": ventilation}
     flame = tk.flame(tunnel_a, hrr, **options)
-    parts = 12
+    parts = 12 if hrr <= 100 else 48  # The largest flame is 5 cm from the liner.
     fine = flame[["x", "y", "z"]].interp(
         {dim: np.linspace(0, n - 1, parts * (n - 1) + 1) for dim, n in flame.x.sizes.items()}
     )
-    v = fine.to_dataarray().values
+    v = np.array([fine.x, fine.y, fine.z])
     centres = (v[:, 1:, 1:] + v[:, :-1, 1:] + v[:, 1:, :-1] + v[:, :-1, :-1]) / 4
     normals = np.cross(v[:, 1:, 1:] - v[:, :-1, :-1], v[:, 1:, :-1] - v[:, :-1, 1:], axis=0) / 2
     power = np.kron(flame.emissive_power.values, np.ones((parts, parts)))

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from numba import njit
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 #: Eq. 11 takes an element for a point. Within this many element sizes that is no longer true.
 NEAR = 2.0
@@ -63,39 +64,77 @@ def _point_sum(x: Any, centre_x: Any, normal_x: Any, facing: Any, across: Any, w
     return total
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def _edge(vertices: Any, i0: int, k0: int, i1: int, k1: int, target: Any) -> float:
-    """One edge's term in Lambert's contour integral: the angle it subtends, projected."""
-    x, y, z, normal_y, normal_z = target
-    ax, ay, az = vertices[0, i0, k0] - x, vertices[1, i0, k0] - y, vertices[2, i0, k0] - z
-    bx, by, bz = vertices[0, i1, k1] - x, vertices[1, i1, k1] - y, vertices[2, i1, k1] - z
-    cx, cy, cz = ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx
-    sine = math.sqrt(cx * cx + cy * cy + cz * cz)
-    if sine == 0:
-        return 0.0
-    return math.atan2(sine, ax * bx + ay * by + az * bz) * (cy * normal_y + cz * normal_z) / sine
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def _edge_sum(edges: Any, count: int, target: Any) -> float:
+    """Lambert's contour integral: the angle that each edge subtends, projected and weighted.
 
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def _contour_sum(vertices: Any, seen: Any, target: Any) -> float:
-    """The exact flux on one target from the elements with the emissive powers `seen`.
-
-    An edge between two elements of equal power cancels, which leaves the silhouette and the joint
-    of body and dome. `seen` has a row of zeros below and above the flame.
+    The rows of `edges` are the x, y and z of an edge's start, those of its end, and its weight.
     """
-    rings, around = seen.shape[0] - 2, seen.shape[1]
+    x, y, z, normal_y, normal_z = target
     total = 0.0
-    for i in range(rings + 1):
-        below, above = seen[i], seen[i + 1]
-        left = above[around - 1]
-        for k in range(around):
-            here = above[k]
-            if here != below[k]:
-                total += (float(here) - below[k]) * _edge(vertices, i, k + 1, i, k, target)
-            if here != left:
-                total += (float(here) - left) * _edge(vertices, i, k, i + 1, k, target)
-            left = here
+    for e in range(count):
+        ax, ay, az = edges[0, e] - x, edges[1, e] - y, edges[2, e] - z
+        bx, by, bz = edges[3, e] - x, edges[4, e] - y, edges[5, e] - z
+        cx, cy, cz = ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx
+        sine, cosine = math.sqrt(cx * cx + cy * cy + cz * cz + 1e-200), ax * bx + ay * by + az * bz
+        # atan2 does not vectorise. Fold the angle into the first octant, halve it, and sum the
+        # series of its arctangent, which is then good to 1e-8.
+        low, high = min(sine, abs(cosine)), max(sine, abs(cosine))
+        half = low / (high + math.sqrt(low * low + high * high))
+        series = 0.0
+        for odd in range(17, 0, -2):
+            series = 1 / odd - half * half * series
+        angle = 2 * half * series
+        angle = math.pi / 2 - angle if sine > abs(cosine) else angle
+        angle = math.pi - angle if cosine < 0 else angle
+        total += edges[6, e] * angle * (cy * normal_y + cz * normal_z) / sine
     return total / (2 * math.pi)
+
+
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def _look(x: Any, centre_x: Any, normal_x: Any, facing: Any, seen: Any) -> None:
+    """Set a bit of `seen` for each element that faces the target."""
+    around = np.uint64(len(facing) // len(seen))
+    for i in range(len(seen)):
+        bits, first = np.uint64(0), np.uint64(i) * around
+        for k in range(around):
+            e = first + k
+            bits |= np.uint64(normal_x[e] * (x - centre_x[e]) + facing[e] > 0) << k
+        seen[i] = bits
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _outline(vertices: Any, seen: Any, power: Any, edges: Any) -> int:
+    """List the edges across which the emission that a target sees changes. Returns their number.
+
+    Bit k of seen[i] says whether the target sees element (i, k). All edges cancel but the
+    silhouette and the joint of body and dome.
+    """
+    bands, last = len(power), np.uint64(vertices.shape[2] - 2)
+    none, one, count = np.uint64(0), np.uint64(1), 0
+    for i in range(bands + 1):
+        above, upper = (seen[i], power[i]) if i < bands else (none, 0.0)
+        below, lower = (seen[i - 1], power[i - 1]) if i > 0 else (none, 0.0)
+        level = above ^ below if upper == lower else above | below
+        before = (above & ~(one << last)) << one | above >> last
+        upright = above ^ before
+        while level | upright:
+            if level:
+                k = trailing_zeros(level)
+                level &= level - one
+                start, end_ring = k + one, i
+                weight = upper * (above >> k & one) - lower * (below >> k & one)
+            else:
+                k = trailing_zeros(upright)
+                upright &= upright - one
+                start, end_ring = k, i + 1
+                weight = upper if above >> k & one else -upper
+            for axis in range(3):
+                edges[axis, count] = vertices[axis, i, start]
+                edges[3 + axis, count] = vertices[axis, end_ring, k]
+            edges[6, count] = weight
+            count += 1
+    return count
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -112,25 +151,26 @@ def radiate(
     """Fill out[line, n] with the flux at x[n] on lines that run along the tunnel.
 
     q = Σ E_i A_i cos θ_i cos θ_j / (π r²), over the elements that face the target (Zhu et al.
-    2020, Eq. 11), in single precision and in the unit of `power`. Targets near an element take the
+    2020, Eq. 11), in single precision and with a `power` for each band. Targets near an element take the
     exact integral over the same elements. Each row of `lines` is y, z and the normal's y and z;
     the whole flame must lie in front of every target, as it does in a convex section.
     """
-    count = size.size
+    (bands, around), count = size.shape, size.size
+    if around > 64:
+        raise ValueError("A ring's elements must fit in the 64 bits of a word.")
     centre, normal = centres.reshape(3, count), normals.reshape(3, count)
-    reach, emitted = NEAR**2 * size.reshape(count), power.reshape(count).astype(np.float32)
+    reach, emitted = NEAR**2 * size.reshape(count), np.repeat(power / math.pi, around)
     centre_x, normal_x = centre[0].astype(np.float32), normal[0].astype(np.float32)
     facing, across = np.empty(count, np.float32), np.empty(count, np.float32)
     weight = np.empty(count, np.float32)
-    seen = np.zeros((size.shape[0] + 2, size.shape[1]), np.float32)
-    seen_flat = seen[1:-1].reshape(count)
+    seen, edges = np.empty(bands, np.uint64), np.empty((7, 2 * count + around))
     for line in range(len(lines)):
         y, z, normal_y, normal_z = lines[line, 0], lines[line, 1], lines[line, 2], lines[line, 3]
         for e in range(count):
             dy, dz = y - centre[1, e], z - centre[2, e]
             facing[e] = normal[1, e] * dy + normal[2, e] * dz
             across[e] = dy * dy + dz * dz
-            weight[e] = emitted[e] * max(-(normal_y * dy + normal_z * dz), 0.0) * (1 / math.pi)
+            weight[e] = emitted[e] * max(-(normal_y * dy + normal_z * dz), 0.0)
         near_from, near_to = math.inf, -math.inf
         for e in range(count):
             if across[e] < reach[e]:
@@ -140,9 +180,8 @@ def radiate(
         for n in range(len(x)):
             here = np.float32(x[n])
             if near_from < x[n] < near_to:
-                for e in range(count):
-                    faces = normal_x[e] * (here - centre_x[e]) + facing[e] > 0
-                    seen_flat[e] = emitted[e] * np.float32(faces)
-                out[line, n] = _contour_sum(vertices, seen, (x[n], y, z, normal_y, normal_z))
+                _look(here, centre_x, normal_x, facing, seen)
+                listed = _outline(vertices, seen, power, edges)
+                out[line, n] = _edge_sum(edges, listed, (x[n], y, z, normal_y, normal_z))
             else:
                 out[line, n] = _point_sum(here, centre_x, normal_x, facing, across, weight)

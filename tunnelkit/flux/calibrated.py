@@ -14,7 +14,12 @@ Q* = Q / (ρ c_p T_0 √g H^2.5):
 
 `limit` is `gas` at ΔT = `flame_rise`, so q never exceeds it. θ is proportional to Q* because a
 naturally ventilated tunnel draws in air in proportion to H^2.5. The flame's dome does not radiate
-on its own account: it is the hot core of the gas.
+on its own account: it is the hot core of the gas. Its underside does, so that no panel sees less of
+a larger flame.
+
+One assumption has no data behind it. In a section with more or less area for its height than any in
+the fit, `layer` is spread over that area in inverse proportion, as Eq. 18 does. Without this, a
+wide flat ceiling would take in more heat than the fire gives.
 """
 
 import math
@@ -24,13 +29,24 @@ import numpy as np
 
 from tunnelkit import units
 from tunnelkit.fire.pool import equivalent_pool, flame_height
-from tunnelkit.flux.solid import CLEARANCE, Flame, Surface, confine, radiation, squeeze, upright
+from tunnelkit.flux.solid import (
+    CLEARANCE,
+    Flame,
+    Surface,
+    closed_below,
+    confine,
+    radiation,
+    squeeze,
+    upright,
+)
 from tunnelkit.flux.source import Source
 from tunnelkit.study.section import Section
 from tunnelkit.units import Array
 
 #: W/m²K: Eurocode 1's coefficient, as in Zhu et al. (2020), section 5.4. Not fitted.
 _CONVECTION = 25.0
+#: Area over height squared, across the sections of the fit (rounded outwards).
+FITTED_FULLNESS = (0.98, 1.222)
 
 
 class Constants(NamedTuple):
@@ -51,17 +67,17 @@ class Constants(NamedTuple):
 
 #: Fitted to all seven cases. `python -m tunnelkit.validation.flux` repeats the fit.
 FITTED = Constants(
-    emissive_power=53.35,
-    flame_rise=1128.6,
-    sharpness=4.919,
-    core=1739.0,
-    core_radius=0.4829,
-    across=1.19,
-    layer=819.1,
-    layer_length=3.044,
-    layer_depth=0.4134,
-    impingement=44.51,
-    impingement_radius=0.2777,
+    emissive_power=52.76,
+    flame_rise=1129.6,
+    sharpness=4.898,
+    core=1740.5,
+    core_radius=0.479,
+    across=1.192,
+    layer=825.2,
+    layer_length=3.004,
+    layer_depth=0.4191,
+    impingement=43.9,
+    impingement_radius=0.279,
 )
 
 
@@ -89,7 +105,7 @@ class CalibratedNatural(Source):
         free_height = flame_height(hrr, pool)
         # The gap at the crown is fixed, unlike Eq. 9's, so a flame encloses every smaller one.
         body, height, state = confine(free_height, section.height - base - CLEARANCE)
-        surface = Surface.of(squeeze(upright(pool, base, body, height), section))
+        surface = Surface.of(closed_below(squeeze(upright(pool, base, body, height), section)))
         powers = np.array([constants.emissive_power, 0.0])
         self.flame = Flame(surface, powers, pool, free_height, state, {})
 
@@ -99,7 +115,9 @@ class CalibratedNatural(Source):
         along, below = x[:, None] / headroom, (self.section.height - liner.z) / headroom
         squared = along**2 + (c.across * s / headroom) ** 2
         core = c.core / (1 + squared / c.core_radius**2)
-        layer = c.layer * np.exp(-((below / c.layer_depth) ** 2))
+        fullness = self.section.area / self.section.height**2
+        crowding = np.clip(fullness, *FITTED_FULLNESS) / fullness
+        layer = crowding * c.layer * np.exp(-((below / c.layer_depth) ** 2))
         layer = layer / np.sqrt(1 + (along / c.layer_length) ** 2)
         unlimited = dimensionless_hrr(self.hrr, headroom) * (core + layer)
         rise = unlimited / (1 + (unlimited / c.flame_rise) ** c.sharpness) ** (1 / c.sharpness)

@@ -64,10 +64,9 @@ class Flame(NamedTuple):
     details: dict[str, float]
 
     @property
-    def element_powers(self) -> Array:
-        power = np.full_like(self.surface.area, self.powers[0])
-        power[-DOME_RINGS:] = self.powers[1]
-        return power
+    def band_powers(self) -> Array:
+        """The emissive power of each band of elements, from the base up."""
+        return np.repeat(self.powers, [len(self.surface.area) - DOME_RINGS, DOME_RINGS])
 
 
 def confine(free_height: float, room: float) -> tuple[float, float, str]:
@@ -112,6 +111,14 @@ def squeeze(rings: Rings, section: Section) -> Rings:
     )
 
 
+def closed_below(rings: Rings) -> Rings:
+    """The flame with a flat underside."""
+    inwards = np.linspace(0, 1, 8, endpoint=False) ** 0.5
+    z, centre = (np.r_[np.full_like(inwards, v[0]), v] for v in (rings.z, rings.centre))
+    length, width = (np.r_[inwards * v[0], v] for v in (rings.half_length, rings.half_width))
+    return Rings(z, centre, length, width, rings.around)
+
+
 def fit(rings: Rings, surface: Surface, powers: Array, section: Section) -> tuple[Surface, Array]:
     """The surface and powers of a flame squeezed into the section, each part emitting as before."""
     squeezed = squeeze(rings, section)
@@ -123,13 +130,13 @@ def fit(rings: Rings, surface: Surface, powers: Array, section: Section) -> tupl
 
 def radiation(flame: Flame, x: Array, liner: Outline) -> Array:
     """The flame's radiation on (x, s), in kW/m². It never exceeds the largest emissive power."""
-    shape, power = flame.surface, flame.element_powers
+    shape, power = flame.surface, flame.band_powers
     if not flame.powers[1]:  # A dark dome need not be summed.
         shape = Surface._make(np.ascontiguousarray(part[..., :-DOME_RINGS, :]) for part in shape)
         power = power[:-DOME_RINGS]
     lines = np.column_stack(liner)
     flux = np.empty((len(lines), len(x)))
-    parts = min(_parallel.THREADS, len(lines), 1 + flux.size * power.size // _WORTH_A_THREAD)
+    parts = min(_parallel.THREADS, len(lines), 1 + flux.size * shape.area.size // _WORTH_A_THREAD)
 
     def solve(part: int) -> None:
         # Alternate lines, since those at the crown are nearest to the flame and cost the most.

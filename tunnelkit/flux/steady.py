@@ -139,7 +139,7 @@ def flame(
         {
             **{axis: (("ring", "vertex"), surface.vertices[n]) for n, axis in enumerate("xyz")},
             "area": (elements, surface.area),
-            "emissive_power": (elements, solid.element_powers),
+            "emissive_power": (elements, solid.band_powers[:, None] * np.ones_like(surface.area)),
             "centre": (("axis", *elements), surface.centres),
             "normal": (("axis", *elements), surface.normals / surface.area),
             **{name: ((), value) for name, value in scalars.items()},

@@ -47,6 +47,12 @@ def test_the_settings_of_the_study_reach_the_simulation(study_file):
     assert liner[liner.attrs["study_scenario"]]["samples"].attrs["inputs"] == direct.attrs["inputs"]
 
 
+def test_a_flux_that_a_user_could_not_give_is_reported_and_not_refused(fort_pitt):
+    low = fort_pitt.tunnel.replace(section=tk.Rectangular(width=8, height=3))
+    liner = tk.run(fort_pitt.replace(tunnel=low), hrr=400, samples=1)["liner"]
+    assert "not physical" in liner["natural_published/samples"].attrs["caveats"]
+
+
 def test_a_study_with_no_fire_has_nothing_to_run(study_file):
     with pytest.raises(tk.InputError, match=r"Add a \[fire\] table"):
         tk.run(study_file(""))

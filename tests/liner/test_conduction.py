@@ -116,6 +116,15 @@ def test_a_short_spike_in_a_long_curve_is_not_stepped_over():
     assert stored(slab.temperature[0], 1470) == pytest.approx(1e6, rel=5e-3)
 
 
+def test_a_train_of_pulses_brings_in_its_exact_energy():
+    time = (np.arange(600)[:, None] + [0, 0.05, 0.1]).ravel()
+    pulses = xr.DataArray(np.tile([40, 200, 40], 600), coords={"time": time})
+    slab = tk.heat_liner(tk.Liner(), flux=pulses, times=[700], **SEALED)
+    assert stored(slab.temperature[0], 1470) == pytest.approx(
+        1000 * float(pulses.integrate("time")), 2e-3
+    )
+
+
 @pytest.mark.parametrize("exposure", [{"gas": "rws"}, {"flux": 60}, {"flux": 300}], ids=str)
 def test_halving_the_mesh_and_the_step_changes_little(exposure):
     coarse, fine = (

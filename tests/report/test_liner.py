@@ -22,7 +22,8 @@ FEW = "\n[damage]\nsamples = 5"
             ["down to the reinforcement", "extrapolation", "change of model"],
         ),
         (
-            '[[tunnel.liner.protection]]\nthickness = "8 mm"\n[ventilation]\nmode = "longitudinal"\n'
+            '[[tunnel.liner.protection]]\nthickness = "8 mm"\n'
+            '[ventilation]\nmode = "longitudinal"\n'
             "[fire]\nposition = 0\ncurve = [[0, 0], [600, 120], [5000, 0]]" + FEW,
             ["A 120 MW fire", "generic board", "rests on the published", "too few"],
         ),

@@ -43,6 +43,10 @@ def test_the_error_bound(fort_pitt, hrr, ventilation, liner):
         wrong.append((ours.damage.values != damage).sum() / harmed.sum())
         face.append(abs(ours.surface_temperature.values - out.surface[panel])[harmed])
         spall.append(abs(ours.spall_depth.values - out.spall[panel])[harmed])
+        for level in np.unique(panel[ours.damage.values != damage]):
+            near = levels[level] * np.linspace(0.996, 1.004, 17)
+            loads = Loads(time, 1000 * shape, False, first[:17], near, first[:17])
+            assert np.ptp(classify(wall, solve(wall, loads, np.zeros(0), False))) > 0
 
         # Table 8, panel by panel.
         deep = np.maximum(out.unsound_depth[panel] - 0.069, 0)

@@ -108,6 +108,11 @@ def test_your_own_curve(tunnel_a, fffs):
     assert float(hrr.integrate("time")) / 1000 == pytest.approx(192) == float(fire.heat_released)
 
 
+def test_a_liner_that_is_heated_right_through_warns(tunnel_a):
+    with pytest.warns(tk.RangeWarning, match="whole thickness"):
+        tk.simulate_fire(tunnel_a.replace(liner=tk.Liner(thickness=0.06, cover=0.02)), 70, **LEAN)
+
+
 def test_without_histories_memory_grows_slowly_enough_for_10_000_samples_in_2_gb(fort_pitt, fire):
     def peak(samples):
         tracemalloc.start()

@@ -79,7 +79,8 @@ def design_fire(
     Returns
     -------
     The heat release rate on `time`. Its integral is `efficiency` × `energy`. The attributes
-    `peak_time` and `decay_time` are where the plateau starts and ends, in s.
+    `peak_time` and `decay_time` are where the plateau starts and ends, in s. With too little energy
+    for a plateau, the peak is kept and the decay is quickened, to the attribute `decay`.
 
     References
     ----------
@@ -102,7 +103,12 @@ def design_fire(
     time, shape = tabulate(fire, growing=100, decaying=200)
     time, first = np.unique(time[0], return_index=True)
     attrs = results.provenance(
-        inputs, caveats, model="ingason", peak_time=fire.peak_time[0], decay_time=fire.decay_time[0]
+        inputs,
+        caveats,
+        model="ingason",
+        peak_time=fire.peak_time[0],
+        decay_time=fire.decay_time[0],
+        decay=fire.decay[0],
     )
     return results.data_array(
         "hrr", "time", peak * shape[0, first], {"time": ("time", time)}, attrs

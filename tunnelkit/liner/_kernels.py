@@ -75,7 +75,10 @@ class Lanes(NamedTuple):
 
 CLOCK = np.dtype(
     [(name, np.int64) for name in ("slab", "row", "knot", "record", "face", "lands", "spalls")]
-    + [(name, np.float64) for name in ("time", "step", "last_step", "wish", "spall", "swing")]
+    + [
+        (name, np.float64)
+        for name in ("time", "step", "last_step", "wish", "spall", "swing", "gain", "last_gain")
+    ]
 )
 
 
@@ -217,24 +220,26 @@ def _plan(wall: Wall, loads: Loads, clock: Any, lanes: Lanes, lane: int) -> Any:
         ):
             clock.last_step, clock.wish = math.inf, _FIRST_STEP
         clock.knot += 1
-    step, flux, gas = clock.wish, 0.0, wall.ambient
-    clock.lands = 0
+    step, gas = clock.wish, wall.ambient
+    clock.lands, clock.gain = 0, 0.0
     if clock.knot < knots:
         start, end = loads.knots[curve, clock.knot - 1], loads.knots[curve, clock.knot]
         steps = np.ceil((end - clock.time) / step)
         step, clock.lands = (end - clock.time) / steps, steps == 1
         low, high = loads.values[curve, clock.knot - 1], loads.values[curve, clock.knot]
-        value = low + (high - low) * (clock.time + step - start) / (end - start)
         if loads.is_gas:
-            gas = value
+            gas = low + (high - low) * (clock.time + step - start) / (end - start)
         else:
-            flux = value * loads.scale[clock.slab]
+            middle = low + (high - low) * (clock.time + step / 2 - start) / (end - start)
+            clock.gain = step * middle * loads.scale[clock.slab]
     clock.step = step
     ratio = step / clock.last_step
     lanes.face[lane], lanes.ratio[lane] = clock.face, ratio
     lanes.rate[lane] = (1 + 2 * ratio) / ((1 + ratio) * step)
     lanes.memory[lane] = ratio * ratio / (1 + 2 * ratio)
-    return flux, gas
+    # This is the flux at the step's end where the curve is straight. Past a corner, it is what
+    # makes the method take in the curve's exact integral.
+    return lanes.rate[lane] * (clock.gain - lanes.memory[lane] * clock.last_gain), gas
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -456,6 +461,7 @@ def _conduct(
                 if clock.record < len(out.times) and out.times[clock.record] <= end:
                     _record(wall, out, nodes, clock, n, end)
                 clock.time, clock.last_step, lanes.accept[n] = end, clock.step, 1.0
+                clock.last_gain = clock.gain
         _commit(nodes, lanes)
 
         for n in range(width):

@@ -8,13 +8,15 @@ import xarray as xr
 from tunnelkit import results, sampling, units
 from tunnelkit.errors import InputError, choice, instance, switch, warn_all, whole_number
 from tunnelkit.liner._kernels import SPALL_TRIGGER, Loads
-from tunnelkit.liner.exposure import read_exposure, read_times
+from tunnelkit.liner.exposure import Exposure, read_exposure, read_times
 from tunnelkit.liner.materials import draw_concrete
 from tunnelkit.liner.solver import Boundary, build_wall, classify, solve
 from tunnelkit.study.liner import GENERIC_PROTECTION, Liner
 from tunnelkit.study.study import FLUX_KINDS
-from tunnelkit.units import Value
+from tunnelkit.units import Array, Value
 
+#: °C, for hot-rolled bars (Zhu et al. 2020, section 5.3).
+_WEAKENED = 600.0
 _SPALLED = "Depths that have spalled off report the temperature of the exposed face."
 
 
@@ -115,7 +117,26 @@ def heat_liner(
         raise InputError(
             f"samples: {count} is not the {exposure.scale.size} of flux. Leave it out."
         )
-    drawn = draw_concrete(liner.concrete, None if samples is None else count, seed)
+    slabs = None if samples is None else count
+    result = heat_slabs(liner, exposure, boundary, record, flux_kind, spalling, slabs, seed, refine)
+    warn_all(exposure.caveats)
+    return result
+
+
+def heat_slabs(
+    liner: Liner,
+    exposure: Exposure,
+    boundary: Boundary,
+    record: Array,
+    flux_kind: str,
+    spalling: bool = True,
+    samples: int | None = None,
+    seed: int = 0,
+    refine: int = 1,
+) -> xr.Dataset:
+    """`heat_liner`, for input that is already checked."""
+    count = samples or exposure.scale.size
+    drawn = draw_concrete(liner.concrete, samples, seed)
     wall = build_wall(liner, drawn, boundary, spalling, refine)
     varied = bool(drawn) and samples is not None
     loads = Loads(
@@ -128,7 +149,6 @@ def heat_liner(
     )
     results.check_size(8 * count * len(record) * len(wall.depth), "Give fewer times or samples.")
     out = solve(wall, loads, record, profiles=True)
-    warn_all(exposure.caveats)
 
     by_slab: dict[str, tuple[tuple[str, ...], Any]] = {
         "temperature": (("time", "depth"), out.temperature),
@@ -151,14 +171,19 @@ def heat_liner(
     inputs = {
         "liner": liner,
         "gas" if exposure.is_gas else "flux": exposure.given,
-        "duration": seconds,
+        "duration": exposure.curve.time[-1],
         "spalling": spalling,
         "flux_kind": flux_kind,
-        "samples": None if samples is None else count,
+        "samples": samples,
         "refine": refine,
         **vars(boundary),
     }
     caveats = exposure.caveats + protection_notes(liner)
+    if not spalling and out.rebar_peak.max() > _WEAKENED:
+        caveats.append(
+            f"The reinforcement passes {_WEAKENED:g} °C, which weakens it for good. The damage "
+            "class does not show this, since only spalling makes it heavy."
+        )
     attrs = results.provenance(inputs, caveats, model=liner.concrete.model, seed=seed)
     result = results.dataset(variables, coords, attrs)
     for name in ("temperature", "peak_temperature"):

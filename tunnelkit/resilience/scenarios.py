@@ -7,9 +7,14 @@ import numpy as np
 import xarray as xr
 
 from tunnelkit import results
+from tunnelkit.curves import Curve
+from tunnelkit.flux.setting import Setting
 from tunnelkit.flux.steady import flame, heat_flux
-from tunnelkit.liner.heating import heat_liner
+from tunnelkit.liner.exposure import Exposure
+from tunnelkit.liner.heating import heat_slabs
 from tunnelkit.liner.materials import DRAWN
+from tunnelkit.liner.solver import Boundary
+from tunnelkit.resilience.course import hottest_course
 from tunnelkit.resilience.fires import draw_fires, recording_times
 from tunnelkit.resilience.panels import CONVECTION
 from tunnelkit.resilience.simulate import simulate_fire
@@ -65,6 +70,7 @@ def _simulate(study: Study, fire: Fire) -> xr.Dataset:
         seed=study.seed,
         histories=False,
         flux_kind=study.damage.flux_kind,
+        flux_course=study.damage.flux_course,
         repair=study.repair,
         **_where(study, fire),
         **fire.model_dump(include={"energy", "growth", "decay", "efficiency"}),
@@ -78,8 +84,8 @@ def _parts(study: Study, fire: Fire, samples: xr.Dataset, x: Array) -> dict[str,
     median = int(order[len(order) // 2])
     typical = samples.isel(sample=median)
     fires = draw_fires(fire, study.fffs, study.damage.samples, study.seed)
-    fires = fires._replace(time=fires.time[[median]], shape=fires.shape[[median]])
-    course = xr.DataArray(fires.shape[0], coords={"time": fires.time[0]})
+    setting = Setting.checked(tunnel, **where)
+    course = hottest_course(setting, fires, median, study.damage.flux_course)
 
     peak = float(typical["peak_hrr"])
     flux = heat_flux(tunnel, peak, x=x, s=samples["s"], **where)
@@ -87,17 +93,21 @@ def _parts(study: Study, fire: Fire, samples: xr.Dataset, x: Array) -> dict[str,
         flux[name].values *= fires.transmitted
 
     pinned = {name: float(typical[name]) for name in DRAWN if name in typical}
-    times = np.linspace(0, recording_times(fires)[-1], 721)
-    hottest = heat_liner(
+    own = fires._replace(time=fires.time[[median]], shape=fires.shape[[median]])
+    times = np.linspace(0, recording_times(own)[-1], 721)
+    hottest = heat_slabs(
         tunnel.liner.replace(concrete=tunnel.liner.concrete.replace(**pinned)),
-        flux=float(typical["peak_heat_flux"]) * course,
-        times=times,
-        convection=CONVECTION[study.ventilation.mode],
-        flux_kind=study.damage.flux_kind,
+        Exposure(course, np.array(1.0), False, course._asdict(), []),
+        Boundary(convection=CONVECTION[study.ventilation.mode]),
+        times,
+        study.damage.flux_kind,
     )
-    share = np.interp(times, fires.time[0], fires.shape[0], right=0.0)
-    for name, top in (("hrr", peak), ("heat_flux", float(typical["peak_heat_flux"]))):
-        hottest[name] = ("time", top * share, results.described(name))
+    for name, curve in (("hrr", Curve(own.time[0], peak * own.shape[0])), ("heat_flux", course)):
+        hottest[name] = (
+            "time",
+            np.interp(times, curve.time, curve.values, right=0.0),
+            results.described(name),
+        )
     closer = {
         "flame": flame(tunnel, peak, **where),
         "flux": flux.assign_attrs(transmitted=fires.transmitted),

@@ -13,12 +13,13 @@ from tunnelkit.liner.exposure import read_times
 from tunnelkit.liner.heating import protection_notes
 from tunnelkit.liner.materials import draw_concrete
 from tunnelkit.liner.repair import TASKS, closure_hours, removal_depth, task_hours
+from tunnelkit.resilience.course import scaling_caveats
 from tunnelkit.resilience.fires import draw_fires, recording_times
-from tunnelkit.resilience.panels import Panels, heat_panels
+from tunnelkit.resilience.panels import Panels, Simulation
 from tunnelkit.study import scenario
 from tunnelkit.study.repair import Repair
 from tunnelkit.study.scenario import FFFS, Fire
-from tunnelkit.study.study import FLUX_KINDS
+from tunnelkit.study.study import FLUX_COURSES, FLUX_KINDS
 from tunnelkit.study.tunnel import Tunnel
 from tunnelkit.units import Array, Value
 
@@ -37,6 +38,7 @@ def simulate_fire(
     times: Value = None,
     model: str = "calibrated",
     flux_kind: str = "absorbed",
+    flux_course: str = "scaled",
     repair: Repair | None = None,
     fire_position: Value = None,
     base_height: Value = scenario.BASE_HEIGHT,
@@ -69,6 +71,10 @@ def simulate_fire(
         When to record the histories, s. The default covers the longest fire.
     flux_kind
         As for `heat_liner`.
+    flux_course
+        "scaled" multiplies each panel's peak flux by Q(t) / Q_max, as Zhu et al. do. "quasi-steady"
+        gives it the steady flux of each Q(t), and takes some ten times as long. Use it for a
+        protected liner, or for a curve that burns long below its peak.
     repair
         The rates of work and the crews. The default is `Repair()`.
     energy, growth, decay, efficiency
@@ -79,8 +85,8 @@ def simulate_fire(
     `damage` on (x, s, sample), over a mesh that reaches as far as the damage or the portals.
     `repair_time`, `closure_time` and each sample's draws, areas and extremes on `sample`;
     `task_time` on (task, sample); `repair_time_statistics` and `closure_time_statistics` with their
-    confidence intervals. With histories, `heat_flux`, `surface_temperature` and `spall_depth` on
-    (x, s, time, sample).
+    confidence intervals, which need 72 samples or more to hold. With histories, `heat_flux`,
+    `surface_temperature` and `spall_depth` on (x, s, time, sample).
 
     References
     ----------
@@ -91,6 +97,7 @@ def simulate_fire(
     rates = Repair() if repair is None else repair
     instance("repair", rates, Repair, "a tk.Repair, such as tk.Repair(crews=2)")
     choice("flux_kind", flux_kind, FLUX_KINDS)
+    choice("flux_course", flux_course, FLUX_COURSES)
     course = {"energy": energy, "growth": growth, "decay": decay, "efficiency": efficiency}
     fire, peaks = _read_fire(hrr, course)
     if samples is None:
@@ -106,14 +113,14 @@ def simulate_fire(
     record = np.zeros(0)
     if histories:
         record = recording_times(fires) if times is None else read_times(times)
-    panels = heat_panels(setting, fires, concrete, flux_kind, record)
+    simulation = Simulation(setting, fires, concrete, flux_kind, record)
+    panels = simulation.by_ladder() if flux_course == "scaled" else simulation.one_by_one()
 
     caveats = fires.caveats + setting.caveats(fires.peak, panels.sums["peak_heat_flux"].max())
-    if panels.damage[:, [0, -1]].any():
-        caveats.append(
-            "The damage reaches a portal. The flux models take no account of portals, and the "
-            "repair counts the liner inside the tunnel only."
-        )
+    caveats += _damage_caveats(tunnel, panels)
+    # On bare concrete under Ingason's curve, scaling changes the repair by a few per cent only.
+    if flux_course == "scaled" and (fire.curve is not None or tunnel.liner.protection):
+        caveats += scaling_caveats(setting, fires)
     warn_all(caveats)
     inputs = {
         **vars(setting),
@@ -122,11 +129,28 @@ def simulate_fire(
         "fffs": system,
         "repair": rates,
         "flux_kind": flux_kind,
+        "flux_course": flux_course,
         "samples": count,
     }
     caveats += protection_notes(tunnel.liner)
     attrs = results.provenance(inputs, caveats, seed=seed, **setting.names)
     return _label(tunnel, panels, {**fires.drawn, **concrete}, rates, record, attrs)
+
+
+def _damage_caveats(tunnel: Tunnel, panels: Panels) -> list[str]:
+    """A sentence for each kind of damage that the repair model does not cover."""
+    found = []
+    if panels.damage[:, [0, -1]].any():
+        found.append(
+            "The damage reaches a portal. The flux models take no account of portals, and the "
+            "repair counts the liner inside the tunnel only."
+        )
+    if panels.sums["depth_300"].max() >= tunnel.liner.thickness:
+        found.append(
+            "The liner passes 300 °C through its whole thickness. It may need rebuilding, which "
+            "the repair time does not cover."
+        )
+    return found
 
 
 def _read_fire(hrr: Value, course: dict[str, Value]) -> tuple[Fire, Array | None]:

@@ -30,6 +30,9 @@ class Survey(NamedTuple):
         x = size * np.unique(np.clip(np.r_[-outwards, outwards], *inside))
         return cls(x, np.add(*source.flux(x, liner_mesh(tunnel, position).s)).max(axis=1))
 
+    def times(self, factor: float) -> Self:
+        return self._replace(flux=factor * self.flux)
+
     def reach(self, level: float) -> tuple[float, float]:
         """How far upstream and downstream one must go for the flux to stay at or below `level`.
 

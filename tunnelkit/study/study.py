@@ -18,6 +18,7 @@ FORMAT = 1
 
 FLUX_MODELS = ("calibrated", "published")
 FLUX_KINDS = ("absorbed", "incident")
+FLUX_COURSES = ("scaled", "quasi-steady")
 
 
 class DamageAnalysis(Input):
@@ -25,6 +26,7 @@ class DamageAnalysis(Input):
 
     model: Annotated[str, named(*FLUX_MODELS)] = "calibrated"
     flux_kind: Annotated[str, named(*FLUX_KINDS)] = "absorbed"
+    flux_course: Annotated[str, named(*FLUX_COURSES)] = "scaled"
     samples: Annotated[int, counted(1, MOST_SAMPLES)] = 500
 
 

@@ -25,7 +25,6 @@ VOCABULARY = {
     "s": ("m", "distance along the liner from the crown"),
     "y": ("m", "distance from the centre line"),
     "z": ("m", "height above the road"),
-    "position": ("m", "distance from the entry portal"),
     "depth": ("m", "depth below the original concrete face"),
     "time": ("s", "time from ignition"),
     "sample": ("1", "sample number"),

@@ -11,6 +11,8 @@ import numpy as np
 from numba import njit
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+_lowest_bit: Any = trailing_zeros
+
 #: Eq. 11 takes an element for a point. Within this many element sizes that is no longer true.
 NEAR = 2.0
 
@@ -120,12 +122,12 @@ def _outline(vertices: Any, seen: Any, power: Any, edges: Any) -> int:
         upright = above ^ before
         while level | upright:
             if level:
-                k = trailing_zeros(level)
+                k = _lowest_bit(level)
                 level &= level - one
                 start, end_ring = k + one, i
                 weight = upper * (above >> k & one) - lower * (below >> k & one)
             else:
-                k = trailing_zeros(upright)
+                k = _lowest_bit(upright)
                 upright &= upright - one
                 start, end_ring = k, i + 1
                 weight = upper if above >> k & one else -upper
@@ -151,9 +153,9 @@ def radiate(
     """Fill out[line, n] with the flux at x[n] on lines that run along the tunnel.
 
     q = Σ E_i A_i cos θ_i cos θ_j / (π r²), over the elements that face the target (Zhu et al.
-    2020, Eq. 11), in single precision and with a `power` for each band. Targets near an element take the
-    exact integral over the same elements. Each row of `lines` is y, z and the normal's y and z;
-    the whole flame must lie in front of every target, as it does in a convex section.
+    2020, Eq. 11), in single precision and with a `power` for each band. Targets near an element
+    take the exact integral over the same elements. Each row of `lines` is y, z and the normal's y
+    and z; the whole flame must lie in front of every target, as it does in a convex section.
     """
     (bands, around), count = size.shape, size.size
     if around > 64:

@@ -59,10 +59,16 @@ def flame(flame: xr.Dataset, *, title: str = "") -> hv.Layout:
     return grid(
         [
             across.opts(
-                **framed(round(2 * half * scale), xlim=(-half, half), show_legend=False, **shared)
+                **framed(round(2 * half * scale), xlim=(-half, half), show_legend=False, **shared),
+                title="In section",
             ),
             along.opts(
-                **framed(round((end - start) * scale), xlim=(start, end), title=title, **shared),
+                **framed(
+                    round((end - start) * scale),
+                    xlim=(start, end),
+                    title=title or "From the side",
+                    **shared,
+                ),
                 **LEGEND_BELOW,
             ),
         ]

@@ -30,9 +30,7 @@ def framed(width: int = 390, height: int = 260, **options: Any) -> dict[str, Any
         "fontsize": {"title": "10.5pt", "labels": "10pt", "ticks": "9pt", "legend": "9pt"},
         # A browser has few WebGL contexts, and a report has many figures.
         "backend_opts": {"plot.output_backend": "canvas"},
-        # Beside a figure with a title, one with none loses the label of its axis.
         **options,
-        "title": options.get("title") or " ",
     }
 
 

@@ -90,7 +90,7 @@ class LinerReport:
             panel, title = self._part(name, "hottest_panel"), text.label(self._scenarios[name])
             views += [
                 plots.temperature_profile(panel, title=title),
-                plots.temperature_history(panel),
+                plots.temperature_history(panel, title="In time"),
             ]
         return grid(views)
 

@@ -171,7 +171,7 @@ def inputs(study: Study, fire: Fire) -> str:
         f"{100 * study.fffs.attenuation:g} % of the flux; the fuel still burns out",
         "Repair": _crews(study),
         "Sampling": f"{study.damage.samples:,} Latin hypercube samples, seed {study.seed}; "
-        f"the flux is {study.damage.flux_kind}, and {study.damage.flux_course} in time",
+        f"flux {study.damage.flux_kind}, with a {study.damage.flux_course} history",
     }
     return table((), rows.items())
 

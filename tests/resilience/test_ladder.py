@@ -5,7 +5,7 @@ import pytest
 
 import tunnelkit as tk
 from tunnelkit.fire import ingason
-from tunnelkit.liner._kernels import Loads
+from tunnelkit.liner._arrays import Loads
 from tunnelkit.liner.materials import DRAWN
 from tunnelkit.liner.solver import Boundary, build_wall, classify, solve
 

@@ -13,11 +13,13 @@ therefore does not depend on the others in its batch.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numba import njit
 
+from tunnelkit.liner._arrays import CLOCK, Lanes, Loads, Nodes, Output, Wall
+from tunnelkit.liner._tables import INTERVALS
 from tunnelkit.units import KELVIN, STEFAN_BOLTZMANN
 
 # Zhu et al. (2020), sections 5.1 and 5.3, in °C.
@@ -26,8 +28,6 @@ SPALL_BACK_TO = 250.0
 UNSOUND = 300.0
 
 LANES = 32
-#: Enthalpy is counted in the equal intervals of a material's table.
-INTERVALS = 512
 
 _FIRST_STEP = 0.01  # s
 _LEAST_STEP = 1e-7  # s
@@ -35,135 +35,6 @@ _LEAST_STEP = 1e-7  # s
 _LONGEST_SOAK = 86_400.0
 #: 1/m. The inverse width of the cell between two layers in full contact.
 _CONTACT = 1e7
-
-
-class Nodes(NamedTuple):
-    """Working arrays on (node, lane)."""
-
-    enthalpy: Any  # at the present time
-    previous: Any  # at the time before
-    temperature: Any
-    peak: Any
-    capacity: Any  # J/m² per interval of enthalpy
-    inverse_width: Any  # of the cell behind the node; 0 once the node has spalled off
-    table: Any  # where the node's material starts in the flattened tables
-    guess: Any  # the extrapolated enthalpy, and then the solved one
-    trial: Any  # the temperature that goes with it
-    slope: Any  # K per interval
-    conductivity: Any
-    diagonal: Any  # of the tridiagonal system, and then its eliminated upper factor
-    known: Any  # its right-hand side
-
-
-class Lanes(NamedTuple):
-    """Working arrays on lane."""
-
-    face: Any  # the first node that is still there
-    ratio: Any  # this step over the one before; 0 restarts the method
-    rate: Any  # BDF2's factor of the new enthalpy, 1/s
-    memory: Any  # and its share of the last change
-    link: Any  # the conductance, upper factor and solution that the sweep carries along
-    upper: Any
-    carried: Any
-    error: Any
-    rise: Any
-    accept: Any
-    busy: Any  # a lane that has run out of slabs repeats a step that is never accepted
-    flux: Any  # the exposure at the end of the step
-    gas: Any
-
-
-CLOCK = np.dtype(
-    [(name, np.int64) for name in ("slab", "row", "knot", "record", "face", "lands", "spalls")]
-    + [
-        (name, np.float64)
-        for name in ("time", "step", "last_step", "wish", "spall", "swing", "gain", "last_gain")
-    ]
-)
-
-
-class Wall(NamedTuple):
-    """What the slabs of a batch share. See `Grid` and `tabulate`."""
-
-    depth: Any
-    layer: Any
-    face: int
-    rebar: int
-    tables: Any
-    joules: Any
-    spalling: bool
-    convection: float
-    emissivity: float
-    back_convection: float
-    ambient: float
-    initial: float
-    tolerance: float
-
-
-class Loads(NamedTuple):
-    """Slab n is concrete[n] under scale[n] × the curve curve[n], which ends at its last knot.
-
-    The curves are the flux in W/m², or the gas temperature if `is_gas`. Each row of `knots` rises
-    from 0, and a repeated knot is a step.
-    """
-
-    knots: Any
-    values: Any
-    is_gas: bool
-    curve: Any
-    scale: Any
-    concrete: Any
-
-
-class Output(NamedTuple):
-    """Results by slab. `temperature` and `peak` cover the concrete's nodes, or none of them."""
-
-    times: Any
-    temperature: Any
-    surface: Any
-    spall: Any
-    peak: Any
-    face_peak: Any
-    rebar_peak: Any
-    final_spall: Any
-    unsound_depth: Any
-    spalls: Any
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def tabulate(temperature: Any, conductivity: Any, capacity: Any) -> Any:
-    """Invert H(T) for each row of ρc, in INTERVALS equal steps of enthalpy.
-
-    Returns a table on (row, interval, 3), of T at the interval's start, its rise in T and its mean
-    k; and the J/m³ in one interval of each row. The first and last intervals lie outside
-    `temperature`, where the properties are constant, and serve for all that lies beyond.
-    """
-    rows, points = conductivity.shape
-    tables, joules = np.empty((rows, INTERVALS, 3)), np.empty(rows)
-    heat, edges = np.zeros(points), np.empty(INTERVALS + 1)
-    for row in range(rows):
-        c, k = capacity[row], conductivity[row]
-        for p in range(1, points):
-            heat[p] = heat[p - 1] + (c[p - 1] + c[p]) / 2 * (temperature[p] - temperature[p - 1])
-        joules[row] = heat[-1] / (INTERVALS - 2)
-        p = 0
-        for edge in range(1, INTERVALS):
-            wanted = (edge - 1) * joules[row]
-            while p < points - 2 and heat[p + 1] < wanted:
-                p += 1
-            width, left = temperature[p + 1] - temperature[p], wanted - heat[p]
-            root = math.sqrt(max(c[p] ** 2 + 2 * (c[p + 1] - c[p]) / width * left, 0.0))
-            edges[edge] = temperature[p] + 2 * left / (c[p] + root)
-        edges[0], edges[-1] = edges[1] - joules[row] / c[0], edges[-2] + joules[row] / c[-1]
-        p = 0
-        for interval in range(INTERVALS):
-            low, high = edges[interval], edges[interval + 1]
-            while p < points - 2 and temperature[p + 1] < (low + high) / 2:
-                p += 1
-            share = ((low + high) / 2 - temperature[p]) / (temperature[p + 1] - temperature[p])
-            tables[row, interval, 0], tables[row, interval, 1] = low, high - low
-            tables[row, interval, 2] = k[p] + (k[p + 1] - k[p]) * min(max(share, 0.0), 1.0)
-    return tables, joules
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

@@ -7,7 +7,8 @@ import xarray as xr
 
 from tunnelkit import results, sampling, units
 from tunnelkit.errors import InputError, choice, instance, switch, warn_all, whole_number
-from tunnelkit.liner._kernels import SPALL_TRIGGER, Loads
+from tunnelkit.liner._arrays import Loads
+from tunnelkit.liner._kernels import SPALL_TRIGGER
 from tunnelkit.liner.exposure import Exposure, read_exposure, read_times
 from tunnelkit.liner.materials import draw_concrete
 from tunnelkit.liner.solver import Boundary, build_wall, classify, solve

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gammaincinv, ndtri
 
 from tunnelkit import sampling
-from tunnelkit.liner import _kernels
+from tunnelkit.liner import _tables
 from tunnelkit.study.liner import (
     AnyConcrete,
     CustomConcrete,
@@ -103,9 +103,9 @@ def properties(material: AnyConcrete | Protection, drawn: Mapping[str, Array]) -
 
 
 def enthalpy_tables(materials: list[Properties]) -> tuple[Array, Array]:
-    """The solver's tables for every row of `materials`, in order. See `_kernels.tabulate`."""
+    """The solver's tables for every row of `materials`, in order. See `_tables.tabulate`."""
     parts = [
-        _kernels.tabulate(m.temperature, m.conductivity, m.specific_heat * m.density)
+        _tables.tabulate(m.temperature, m.conductivity, m.specific_heat * m.density)
         for m in materials
     ]
     return np.concatenate([table for table, _ in parts]), np.concatenate([j for _, j in parts])

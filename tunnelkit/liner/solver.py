@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from tunnelkit import _parallel, units
 from tunnelkit.liner import _kernels
-from tunnelkit.liner._kernels import UNSOUND, Loads, Output, Wall
+from tunnelkit.liner._arrays import Loads, Output, Wall
+from tunnelkit.liner._kernels import UNSOUND
 from tunnelkit.liner.grid import build_grid
 from tunnelkit.liner.materials import enthalpy_tables, properties
 from tunnelkit.study.liner import Liner

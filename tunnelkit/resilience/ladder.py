@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tunnelkit.liner._kernels import Loads, Wall
+from tunnelkit.liner._arrays import Loads, Wall
 from tunnelkit.liner.solver import HEAVY, SUPERFICIAL, classify, solve
 from tunnelkit.units import Array
 

@@ -10,7 +10,7 @@ import numpy as np
 from tunnelkit import _parallel, results
 from tunnelkit.flux.mesh import Mesh, liner_mesh, panel_size
 from tunnelkit.flux.setting import Setting
-from tunnelkit.liner._kernels import Loads, Wall
+from tunnelkit.liner._arrays import Loads, Wall
 from tunnelkit.liner.repair import removal_depth
 from tunnelkit.liner.solver import HEAVY, MODERATE, Boundary, build_wall, classify, solve
 from tunnelkit.resilience.course import quasi_steady

@@ -54,7 +54,7 @@ def test_numbers_in_words():
         "100",
         "12,000",
     ]
-    assert [period(h) for h in (0, 1, 30, 240)] == ["no time", "1 hour", "30 hours", "10 days"]
+    assert [period(h) for h in (0, 1, 30, 240)] == ["0 hours", "1 hour", "30 hours", "10 days"]
 
 
 def test_a_map_shows_each_value_at_its_own_place(tunnel_a):

@@ -60,7 +60,7 @@ def _execute(notebook: Path, output: Path, parameters: Mapping[str, Any]) -> Non
         @property
         def kernel_spec(self) -> KernelSpec:
             launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-            return KernelSpec(argv=[*launch, "--log-level=ERROR"], language="python")
+            return KernelSpec(argv=[*launch, "--log-level=CRITICAL"], language="python")
 
     class Progress:
         """Passes on what the notebook writes to standard error."""

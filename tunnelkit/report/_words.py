@@ -12,8 +12,6 @@ def rounded(value: float, digits: int = 3) -> str:
 
 def period(hours: float) -> str:
     """A closure in hours if it is short, and otherwise in days."""
-    if hours == 0:
-        return "no time"
     value, unit = (hours, "hour") if hours < 48 else (hours / 24, "day")
     text = rounded(value, 2)
     return f"{text} {unit}{'' if text == '1' else 's'}"

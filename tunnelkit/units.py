@@ -22,6 +22,8 @@ AMBIENT = 20.0
 AIR_DENSITY = 1.2
 #: kJ/(kg K)
 AIR_HEAT_CAPACITY = 1.005
+#: kJ/m³: ρ c_p T_0 of the ambient air, which makes a heat release rate dimensionless.
+AIR_ENTHALPY = AIR_DENSITY * AIR_HEAT_CAPACITY * (AMBIENT + KELVIN)
 #: W/(m² K⁴)
 STEFAN_BOLTZMANN = 5.670374419e-8
 

@@ -83,8 +83,7 @@ FITTED = Constants(
 
 def dimensionless_hrr(hrr: Array | float, headroom: float) -> Array | float:
     """Q* for `hrr` in MW."""
-    air = units.AIR_DENSITY * units.AIR_HEAT_CAPACITY * (units.AMBIENT + units.KELVIN)
-    return 1000 * hrr / (air * math.sqrt(units.GRAVITY) * headroom**2.5)
+    return 1000 * hrr / (units.AIR_ENTHALPY * math.sqrt(units.GRAVITY) * headroom**2.5)
 
 
 def _glow(rise: Array | float) -> Array:

@@ -52,8 +52,11 @@ class PublishedNatural(Source):
     def _convection(self, x: Array, s: Array) -> Array:
         section, kilowatts = self.section, 1000 * self.hrr
         peak = max(68 * math.log(kilowatts) - 702, 0.0)  # Eq. 14
-        air = units.AIR_DENSITY * units.AIR_HEAT_CAPACITY * (units.AMBIENT + units.KELVIN)
-        scale = air * section.area * math.sqrt(units.GRAVITY * (section.height - self.base))
+        scale = (
+            units.AIR_ENTHALPY
+            * section.area
+            * math.sqrt(units.GRAVITY * (section.height - self.base))
+        )
         flame_length = 12 * section.height * kilowatts / scale  # Eqs. 17 and 18, both directions
         origin = max(flame_length / 2 - 5.2 * section.height, 0.0)  # Eq. 16
         beyond = np.maximum(x - origin, 0.0) / section.height

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tunnelkit.flux.solid import Flame
 from tunnelkit.study.section import Section
@@ -23,9 +24,19 @@ class Source(ABC):
     def _flux(self, x: Array, s: Array) -> tuple[Array, Array]:
         """As `flux`, for rising `x` and `s`, with s ≥ 0, and x ≥ 0 if the source is symmetric."""
 
-    def flux(self, x: Array, s: Array) -> tuple[Array, Array]:
-        """The radiative and the convective flux, in kW/m² on (x, s)."""
+    def fold(self, x: Array, s: Array) -> tuple[Array, Array, NDArray[np.intp]]:
+        """The `x` and `s` that symmetry leaves, and each point's flat index on their grid."""
         along, to_x = np.unique(np.abs(x) if self.symmetric else x, return_inverse=True)
         around, to_s = np.unique(np.abs(s), return_inverse=True)
+        return along, around, to_x[:, None] * len(around) + to_s
+
+    def flux(self, x: Array, s: Array) -> tuple[Array, Array]:
+        """The radiative and the convective flux, in kW/m² on (x, s)."""
+        along, around, index = self.fold(x, s)
         radiative, convective = self._flux(along, around)
-        return radiative.take(to_x, 0).take(to_s, 1), convective.take(to_x, 0).take(to_s, 1)
+        return radiative.take(index), convective.take(index)
+
+    def total(self, x: Array, s: Array) -> Array:
+        """The sum of the two."""
+        radiative, convective = self.flux(x, s)
+        return radiative + convective

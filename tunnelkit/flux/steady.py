@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from tunnelkit import _parallel, results, units
+from tunnelkit.curves import is_curve
 from tunnelkit.errors import InputError, warn_all
 from tunnelkit.flux.mesh import liner_mesh
 from tunnelkit.flux.setting import Setting
@@ -79,7 +80,7 @@ def heat_flux(
     Zhu et al. (2020), chapters 3 and 4.
     """
     setting = Setting.checked(tunnel, ventilation, model, fire_position, base_height)
-    if isinstance(hrr, xr.DataArray) and "time" in hrr.dims:
+    if is_curve(hrr):
         raise InputError("hrr: heat_flux is steady. Give the curve's peak, or use simulate_fire.")
     rates = units.HRR.array("hrr", hrr)
     along, around, caveats = _targets(setting, x, s)

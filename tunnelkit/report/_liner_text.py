@@ -24,8 +24,8 @@ def label(fire: xr.Dataset) -> str:
     return f"{fire.attrs['ventilation'].capitalize()}{spray} ({fire.attrs['model']})"
 
 
-def _closure(fire: xr.Dataset, statistic: str, bound: str = "estimate") -> float:
-    return float(fire["closure_time_statistics"].sel(statistic=statistic, bound=bound))
+def _closure(fire: xr.Dataset, statistic: str) -> float:
+    return float(fire["closure_time_statistics"].sel(statistic=statistic, bound="estimate"))
 
 
 def _peak(fire: Fire) -> float:

@@ -37,7 +37,7 @@ def quasi_steady(setting: Setting, fires: Fires, sample: int, x: Array, s: Array
     """One sample's flux in kW/m², with values on (x, s, point)."""
     steady = np.zeros((len(x), len(s), len(_LEVELS)))
     for n, level in enumerate(_LEVELS[1:], 1):
-        steady[..., n] = np.add(*setting.source(float(level * fires.peak[sample])).flux(x, s))
+        steady[..., n] = setting.source(float(level * fires.peak[sample])).total(x, s)
     time, shape = _through_levels(fires.time[sample], fires.shape[sample])
     weights = np.array([np.interp(shape, _LEVELS, row) for row in np.eye(len(_LEVELS))])
     return Curve(time, fires.transmitted * np.einsum("xsl,lp->xsp", steady, weights))
@@ -52,7 +52,7 @@ def hottest_course(setting: Setting, fires: Fires, sample: int, flux_course: str
             fires.time[sample], fires.transmitted * survey.flux.max() * fires.shape[sample]
         )
     x, s = survey.x[[survey.flux.argmax()]], liner_mesh(setting.tunnel, setting.fire_position).s
-    around = np.add(*setting.source(peak).flux(x, s))[0]
+    around = setting.source(peak).total(x, s)[0]
     time, flux = quasi_steady(setting, fires, sample, x, s[[around.argmax()]])
     return Curve(time, flux[0, 0])
 

@@ -15,7 +15,7 @@ from tunnelkit.liner.repair import removal_depth
 from tunnelkit.liner.solver import HEAVY, MODERATE, Boundary, build_wall, classify, solve
 from tunnelkit.resilience.course import quasi_steady
 from tunnelkit.resilience.fires import Fires
-from tunnelkit.resilience.ladder import build_ladders
+from tunnelkit.resilience.ladder import Ladder, build_ladders
 from tunnelkit.resilience.survey import Survey
 from tunnelkit.units import Array
 
@@ -58,10 +58,10 @@ class Simulation:
     flux_kind: str
     times: Array
 
-    def by_ladder(self) -> Panels:
-        """Every panel under its peak flux scaled by the fire's curve."""
-        setting, fires, times = self.setting, self.fires, self.times
-        self._mesh(0, 0)
+    def _climb(self, times: Array) -> tuple[list[tuple[Ladder, Ladder]], Mesh]:
+        """Each sample's ladders, recorded at `times`, and the mesh that their damage needs."""
+        setting, fires = self.setting, self.fires
+        self._mesh(0, 0)  # A result that is too large on the least mesh is refused before the work.
         survey = functools.lru_cache(maxsize=8)(functools.partial(Survey.of, setting))
         ladders: list[Any] = [None] * len(fires.peak)
         reach = np.zeros((len(fires.peak), 2))
@@ -75,11 +75,16 @@ class Simulation:
                 reach[n] = seen.reach(ladders[n][0].safe_flux)
 
         _parallel.for_each(climb, _parallel.chunks(len(fires.peak), _SAMPLES_PER_TASK))
-        mesh = self._mesh(*reach.max(axis=0))
+        return ladders, self._mesh(*reach.max(axis=0))
+
+    def by_ladder(self) -> Panels:
+        """Every panel under its peak flux scaled by the fire's curve."""
+        setting, fires, times = self.setting, self.fires, self.times
+        ladders, mesh = self._climb(times)
 
         @functools.lru_cache(maxsize=8)
         def field(hrr: float) -> Array:
-            return fires.transmitted * np.add(*setting.source(hrr).flux(mesh.x, mesh.s))
+            return fires.transmitted * setting.source(hrr).total(mesh.x, mesh.s)
 
         def state(n: int) -> _State:
             flux, (outcome, history) = field(float(fires.peak[n])), ladders[n]
@@ -98,7 +103,7 @@ class Simulation:
         """Every panel solved on its own, under the steady flux of each moment's fire."""
         setting, size = self.setting, panel_size(self.setting.tunnel.section)
         portals = np.array([setting.fire_position, setting.tunnel.length - setting.fire_position])
-        mesh = self.by_ladder().mesh
+        _, mesh = self._climb(np.zeros(0))
         while True:
             panels = self._gather(mesh, functools.partial(self._solved, mesh))
             reach = np.abs(mesh.x[[0, -1]])
@@ -108,16 +113,13 @@ class Simulation:
             mesh = self._mesh(*reach * np.where(short, 1.5, 1))
 
     def _solved(self, mesh: Mesh, n: int) -> _State:
-        symmetric = self.setting.source(float(self.fires.peak[n])).symmetric
-        x, to_x = np.unique(np.abs(mesh.x) if symmetric else mesh.x, return_inverse=True)
-        s, to_s = np.unique(np.abs(mesh.s), return_inverse=True)
+        x, s, panel = self.setting.source(float(self.fires.peak[n])).fold(mesh.x, mesh.s)
         time, flux = quasi_steady(self.setting, self.fires, n, x, s)
         flux = flux.reshape(-1, len(time))
         each, wall = np.arange(len(flux), dtype=np.int64), self._wall(slice(n, n + 1))
         absorbed = np.full(len(flux), self._boundary.absorbed(self.flux_kind))
         loads = Loads(np.tile(time, (len(flux), 1)), flux, False, each, absorbed, 0 * each)
         out = solve(wall, loads, self.times, profiles=False)
-        panel = to_x[:, None] * len(s) + to_s
         course = np.array([np.interp(self.times, time, row, right=0.0) for row in flux])
         values = [flux.max(axis=1), classify(wall, out), *(getattr(out, k) for k in _OUTCOME)]
         histories = (course[panel], out.surface[panel], out.spall[panel])

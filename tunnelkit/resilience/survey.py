@@ -28,7 +28,7 @@ class Survey(NamedTuple):
         outwards = np.r_[np.arange(near), np.ceil(near * _SPREAD ** np.arange(steps + 1))]
         inside = -int(position / size), int((tunnel.length - position) / size)
         x = size * np.unique(np.clip(np.r_[-outwards, outwards], *inside))
-        return cls(x, np.add(*source.flux(x, liner_mesh(tunnel, position).s)).max(axis=1))
+        return cls(x, source.total(x, liner_mesh(tunnel, position).s).max(axis=1))
 
     def times(self, factor: float) -> Self:
         return self._replace(flux=factor * self.flux)

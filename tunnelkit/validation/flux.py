@@ -50,7 +50,7 @@ def predict(model: Model, table: pd.DataFrame) -> Array:
     for (name, hrr), rows in table.groupby(["tunnel", "hrr_mw"]).indices.items():
         section = SECTIONS[name]
         source = model(section, float(hrr), BASE_HEIGHT)
-        flux[rows] = np.add(*source.flux(x[rows], panel[rows] * panel_size(section))).diagonal()
+        flux[rows] = source.total(x[rows], panel[rows] * panel_size(section)).diagonal()
     return flux
 
 
@@ -91,7 +91,7 @@ def runehamar() -> pd.DataFrame:
     steady = table[table["time_min"].between(3, 11)]
     measured = steady.groupby("x_m")["heat_flux_kw_m2"].mean()
     source = PublishedTilted(Rectangular(width=9, height=6), 6.0, 0.5, 0.0)
-    flux = np.add(*source.flux(measured.index.to_numpy(float), np.zeros(1)))
+    flux = source.total(measured.index.to_numpy(float), np.zeros(1))
     return pd.DataFrame({"measured": measured, "published": flux[:, 0]})
 
 

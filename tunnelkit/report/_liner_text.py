@@ -48,8 +48,8 @@ def _outcome(study: Study, fire: Fire, own: xr.Dataset) -> str:
     if _closure(own, "median") == 0:
         return (
             f"<b>{subject} usually leaves the liner with no damage that needs repair.</b> In "
-            f"{rounded(100 * share, 2)} % of the samples it does, and the bore then closes for up "
-            f"to {period(float(own['closure_time'].max()))}, with {_crews(study)}."
+            f"{rounded(100 * share, 2)} % of the samples there is such damage, and the bore then "
+            f"closes for up to {period(float(own['closure_time'].max()))}, with {_crews(study)}."
         )
     low, high = period(_closure(own, "p5")), period(_closure(own, "p95"))
     spread = "" if low == high else f" Nine in ten samples lie between {low} and {high}."

@@ -11,11 +11,11 @@ from tunnelkit._resources import bundled_notebooks, bundled_studies
 from tunnelkit._version import __version__
 from tunnelkit.dashboards import command as dashboard
 from tunnelkit.errors import InputError, RangeWarning, RunError
-from tunnelkit.io.files import publish, staging
 from tunnelkit.io.nti_study import write_nti_study
 from tunnelkit.io.result_file import check_target, save_result
 from tunnelkit.io.study_file import write_starter
 from tunnelkit.io.template import write_template
+from tunnelkit.io.writing import publish, staging
 from tunnelkit.pipeline import run
 from tunnelkit.report._build import build_report
 from tunnelkit.report._chapters import QUALITIES

@@ -12,7 +12,7 @@ from typing import Any
 
 from tunnelkit._resources import bundled_course, bundled_notebooks, bundled_studies
 from tunnelkit.errors import InputError, RunError, whole_number
-from tunnelkit.io.new_file import write_new
+from tunnelkit.io.writing import write_new
 
 _TOUR = "course/0-tour.ipynb"
 #: JupyterLab would otherwise ask the network for news, updates and a list of extensions.

@@ -10,8 +10,9 @@ import xarray as xr
 
 from tunnelkit.errors import InputError, switch, warn_all
 from tunnelkit.io import vtk
-from tunnelkit.io.files import PathLike, as_path, publish, staging
+from tunnelkit.io.files import PathLike, as_path
 from tunnelkit.io.panel_shapes import PanelShapes
+from tunnelkit.io.writing import publish, staging
 from tunnelkit.resilience.chosen import Chosen
 from tunnelkit.resilience.panel_exposure import exposure_of
 from tunnelkit.units import Array, Value

@@ -1,10 +1,7 @@
-"""Read text, and write files whole or not at all."""
+"""Paths, and the text of a file."""
 
 import codecs
-import contextlib
 import os
-import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 
 from tunnelkit.errors import InputError
@@ -43,25 +40,3 @@ def read_text(path: Path, fallback: str | None = None) -> str:
             raise InputError(f"{path}: line {line} is not UTF-8. Save the file as UTF-8.") from None
         text = raw.decode(fallback, errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-@contextlib.contextmanager
-def staging(folder: Path) -> Iterator[Path]:
-    """A scratch folder from which files can be moved into `folder` in one step each."""
-    nearest = next(parent for parent in (folder, *folder.absolute().parents) if parent.exists())
-    try:
-        scratch = tempfile.TemporaryDirectory(
-            prefix=".tunnelkit-", dir=nearest, ignore_cleanup_errors=True
-        )
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot be written to ({error.strerror}). Choose another folder."
-        ) from None
-    with scratch as name:
-        yield Path(name).absolute()
-
-
-def publish(staged: Path, folder: Path) -> None:
-    """Move a finished file into `folder`, over any of the same name."""
-    folder.mkdir(parents=True, exist_ok=True)
-    staged.replace(folder / staged.name)

@@ -7,10 +7,10 @@ import pandas as pd
 
 from tunnelkit.errors import InputError, warn_all
 from tunnelkit.io.files import PathLike, as_path
-from tunnelkit.io.new_file import write_new
 from tunnelkit.io.nti import read_nti, read_tables
 from tunnelkit.io.nti_search import elements_beside, find_tunnel, key_of, same_number
 from tunnelkit.io.nti_tables import Writer
+from tunnelkit.io.writing import write_new
 from tunnelkit.study.study import Study
 
 _NO_ELEMENTS = pd.DataFrame(

@@ -6,7 +6,8 @@ import xarray as xr
 
 from tunnelkit import results
 from tunnelkit.errors import InputError
-from tunnelkit.io.files import PathLike, as_path, publish, staging
+from tunnelkit.io.files import PathLike, as_path
+from tunnelkit.io.writing import publish, staging
 
 _HDF5 = b"\x89HDF"
 

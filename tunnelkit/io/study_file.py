@@ -9,9 +9,9 @@ from tunnelkit.errors import InputError, suggest
 from tunnelkit.io.closure_log import with_log
 from tunnelkit.io.files import PathLike, as_path, read_text
 from tunnelkit.io.fire_curve import read_fire_curve
-from tunnelkit.io.new_file import write_new
 from tunnelkit.io.template import read_template
 from tunnelkit.io.wind import with_wind
+from tunnelkit.io.writing import write_new
 from tunnelkit.study.study import Study
 
 _STARTER = Path(__file__).with_name("starter.toml")

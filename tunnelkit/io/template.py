@@ -14,9 +14,9 @@ from tunnelkit.io import template_fields as fields
 from tunnelkit.io.closure_log import study_closures
 from tunnelkit.io.files import PathLike, as_path
 from tunnelkit.io.log_cells import read_number
-from tunnelkit.io.new_file import write_new
 from tunnelkit.io.sheets import Rows, cell_text, plain, read_sheets
 from tunnelkit.io.template_fields import ANSWER, LIST, TEXT, UNITS, Field
+from tunnelkit.io.writing import write_new
 from tunnelkit.study.operations import Operations
 from tunnelkit.study.records import Closure, closed_times
 from tunnelkit.study.study import Study

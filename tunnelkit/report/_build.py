@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from tunnelkit.errors import InputError, choice, suggest
-from tunnelkit.io.files import PathLike, publish, staging
+from tunnelkit.io.files import PathLike
 from tunnelkit.io.result_file import load_result
 from tunnelkit.io.study_file import find_study, load_study
 from tunnelkit.io.workbook import write_workbook
+from tunnelkit.io.writing import publish, staging
 from tunnelkit.pipeline import OVERRIDES, prepare
 from tunnelkit.report import _index
 from tunnelkit.report._chapters import Chapter, all_chapters

@@ -16,7 +16,8 @@ from tunnelkit.io.fds import fire, vehicles, ventilation
 from tunnelkit.io.fds.devices import FDS_QUANTITIES, FDS_SPECIES, HEAD_HEIGHT, device_id
 from tunnelkit.io.fds.grid import Box, Grid, build_grid, domain_reach, mesh_records
 from tunnelkit.io.fds.records import heading, ramp, record
-from tunnelkit.io.files import PathLike, as_path, publish, staging
+from tunnelkit.io.files import PathLike, as_path
+from tunnelkit.io.writing import publish, staging
 from tunnelkit.smoke._setup import open_vents
 from tunnelkit.smoke.batch import prepare
 from tunnelkit.study.egress import Egress

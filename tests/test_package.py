@@ -9,7 +9,7 @@ import tunnelkit as tk
 
 LAYERS = [
     {"study", "units", "curves", "sampling", "results", "vocabulary", "errors"}
-    | {"_parallel", "_progress", "_resources", "_version"},
+    | {"limits", "_parallel", "_progress", "_resources", "_version"},
     {"fire", "flux", "liner", "airflow", "smoke", "egress", "traffic"},
     {"resilience", "risk", "reliability", "safety", "operations"},
     {"pipeline", "io", "decision", "validation"},

@@ -8,14 +8,12 @@ import numpy as np
 import xarray as xr
 from pydantic import BaseModel
 
+from tunnelkit import limits
 from tunnelkit._version import __version__
-from tunnelkit.errors import InputError
 from tunnelkit.vocabulary.common import WORDS
 
 #: The version of the result file's layout.
 FORMAT = 1
-
-_LARGEST = 8e9
 
 Variables = Mapping[str, tuple[Any, Any]]
 #: A module of `vocabulary`: (units, long_name) by name. It adds to the common words.
@@ -53,11 +51,7 @@ def data_array(
 
 def check_size(size: float, fix: str) -> None:
     """Refuse a result of `size` bytes that is too large to hold, before any work is done."""
-    if size > _LARGEST:
-        raise InputError(
-            f"samples: the result would take {size / 1e9:.0f} GB, and the limit is "
-            f"{_LARGEST / 1e9:.0f} GB. {fix}"
-        )
+    limits.RESULT.check("samples", size, fix)
 
 
 def _plain(value: Any) -> Any:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tunnelkit.errors import InputError
+from tunnelkit.limits import LONGEST_DURATION, LONGEST_TUNNEL
 
 Array = NDArray[np.float64]
 
@@ -159,15 +160,15 @@ GROWTH = Measure("kW/s2", 0.001, 10, '0.178 or "0.178 kW/s2"', ("W/s2",))
 DECAY = Measure("1/s", 1e-5, 1, '0.001 or "0.06 1/min"')
 FLUX = Measure("kW/m2", 0, 5000, '150 or "150 kW/m2"', ("W/m2",))
 TEMPERATURE = Measure("degC", -100, 2500, '1200 or "1200 degC"')
-TIME = Measure("s", 0, 3e7, '7200 or "2 h"')
-DURATION = Measure("s", 0.01, 3e7, '7200 or "2 h"')
+TIME = Measure("s", 0, LONGEST_DURATION, '7200 or "2 h"')
+DURATION = Measure("s", 0.01, LONGEST_DURATION, '7200 or "2 h"')
 RATIO = Measure("", 0, 1, '0.4 or "40 %"', ("%",))
 EFFICIENCY = Measure("", 0.05, 1, '0.8 or "80 %"', ("%",))
 GRADE = Measure("", -0.2, 0.2, '0.025 or "2.5 %"', ("%",))
 MOISTURE = Measure("", 0, 0.1, '0.015 or "1.5 %"', ("%",))
-LENGTH = Measure("m", 1, 100_000, '1100 or "1.1 km"')
-POSITION = Measure("m", 0, 100_000, '550 or "1800 ft"')
-OFFSET = Measure("m", -100_000, 100_000, '10 or "33 ft"')
+LENGTH = Measure("m", 1, LONGEST_TUNNEL, '1100 or "1.1 km"')
+POSITION = Measure("m", 0, LONGEST_TUNNEL, '550 or "1800 ft"')
+OFFSET = Measure("m", -LONGEST_TUNNEL, LONGEST_TUNNEL, '10 or "33 ft"')
 SPAN = Measure("m", 0.05, 50, '8.9 or "29 ft"', ("cm", "mm"))
 BASE_HEIGHT = Measure("m", 0, 5, '1.0 or "3 ft"', ("cm", "mm"))
 THICKNESS = Measure("m", 0.01, 3, '0.3 or "300 mm"', ("mm",))

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, model_validator
 
 from tunnelkit import units
 from tunnelkit.errors import InputError
+from tunnelkit.limits import MOST_YEARS
 from tunnelkit.sampling import MOST_SAMPLES
 from tunnelkit.study._amounts import Minutes, Ratio
 from tunnelkit.study._base import Analysis, counted, measured, optional, switched
@@ -14,7 +15,6 @@ from tunnelkit.study.incidents import Accidents, Fires, Hazmat
 from tunnelkit.study.upkeep import Activity, Component, Equipment
 from tunnelkit.units import Measure
 
-MOST_YEARS = 200
 #: The fields that list planned work.
 LISTS = ("components", "equipment", "activities")
 

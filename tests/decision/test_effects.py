@@ -68,6 +68,29 @@ def fire_figures(result, package):
     return float(one.sampled_fatalities - on_detours), float(one.sampled_repair_time)
 
 
+@pytest.mark.parametrize(("direction", "too_few"), [("one-way", 0.3), ("two-way", 0.1)])
+def test_the_fans_of_both_bores_count(calls, monkeypatch, direction, too_few):
+    def fan_failures(tunnel, table, sizes, samples, seed):
+        return np.full((len(sizes), samples), 0.1 if tunnel.grade > 0 else 0.5)
+
+    monkeypatch.setattr(lives, "fan_failures", fan_failures)
+    study = study_of(FANS)
+    twin = study.replace(
+        tunnel=study.tunnel.replace(bores=2, grade=0.02),
+        traffic=study.traffic.replace(direction=direction),
+    )
+    failed = tk.compare_measures(twin).ventilation_failure.sel(package="jet fans")
+    assert failed.values == pytest.approx(0.05 + 0.95 * too_few)
+
+
+def test_cars_that_are_kept_out_are_said_to_be_priced_as_hgvs(calls):
+    traffic = {"daily": {"car": 9000, "hgv": 1000}}
+    toll = {"kind": "other", "name": "toll", "changes": {"traffic": {"daily": {"car": 5000}}}}
+    for measure, said in ((toll, True), ({"kind": "hgv-restriction"}, False)):
+        result = tk.compare_measures(study_of(measure, traffic=traffic))
+        assert ("hgv_detour_cost" in result.attrs["caveats"]) == said
+
+
 def test_the_branches_are_weighed_as_by_hand(calls):
     study = study_of(FFFS, BOARDS, FANS, EXITS)
     result = tk.compare_measures(study.replace(fffs={"installed": False, "reduction": 0.5}))

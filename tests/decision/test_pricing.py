@@ -65,7 +65,7 @@ def test_the_uncertain_prices_follow_the_lognormal(result):
     below = norm(scale=math.log(2) / norm.ppf(0.95)).cdf(np.log([1e-9, 0.4, 0.8, 2, 1e9]))
     assert result.chance_best.values == pytest.approx(np.diff(below), abs=0.002)
     assert result.net_benefit_range.sel(package="b").values == pytest.approx([-5e5, 4e6], rel=0.01)
-    for factor in ("value_of_life", "fire_frequency"):
+    for factor in ("value_of_life", "fire_frequency", "fire_deaths"):
         turns = result.sel(factor=factor)
         assert turns.holds_between.values == pytest.approx([0.8, 2], rel=0.012)
         assert turns.next_best.values.tolist() == ["a", "a + b"]
@@ -73,11 +73,27 @@ def test_the_uncertain_prices_follow_the_lognormal(result):
 
 
 def test_the_summary_is_plain_about_a_weak_or_empty_choice(result):
-    assert "not a robust choice: it turns on the prices and the fire rate" in result.summary
+    assert "it turns on the prices, the fire rate and the toll of a fire" in result.summary
     rare = tk.reprice(result, fire_frequency=0.01)
     assert rare.summary.startswith("No package pays for itself")
     assert (result.robust, rare.robust, rare.best) == (0, 1, "none")
     assert rare.fatalities.values == pytest.approx(result.fatalities.values / 100)
+
+
+def test_a_choice_that_rests_on_the_deaths_in_fires_is_not_robust(result):
+    """At 0.08 of the fires, a saves 80,000 for 400,000: five times the deaths would pay for it."""
+    rare = tk.reprice(result, fire_frequency=0.08)
+    assert (rare.best, rare.robust) == ("none", 0)
+    assert "it turns on the toll of a fire." in rare.summary
+    assert rare.holds_between.sel(factor="fire_deaths").values == pytest.approx([0, 5], rel=0.012)
+
+    collisions = result.copy(deep=True)
+    deaths = collisions.sampled_fatalities
+    deaths.loc[{"cause": "accident"}] = deaths.sel(cause="fire").values
+    deaths.loc[{"cause": "fire"}] = 0
+    ends = tk.reprice(collisions).holds_between
+    assert ends.sel(factor="fire_deaths").values.tolist() == [0, math.inf]
+    assert ends.sel(factor="value_of_life").values == pytest.approx([0.8, 2], rel=0.012)
 
 
 def test_the_interval_is_of_the_paired_differences(result):

@@ -68,7 +68,17 @@ def _caveats(offered: Sequence[Package], effects: Effects, first: PerFire) -> li
     flames = {(each.study.ventilation.mode, each.study.damage.model) for each in offered}
     egress = effects.base.egress or Egress()
     last_start = max(delay for delay, share in egress.starts if share)
+    light = [
+        each.study.traffic.daily.total - each.study.traffic.daily.hgv
+        for each in offered
+        if each.study.traffic
+    ]
     checks = [
+        (
+            min(light) < (1 - 1e-9) * light[0],
+            "A measure keeps out other vehicles than HGVs. Their detour is priced at "
+            "hgv_detour_cost too, so set that to their mean cost.",
+        ),
         (
             undecided > _UNDECIDED * deaths,
             f"{undecided:.2g} people a year are still on their way when the simulated fires end, "

@@ -17,12 +17,14 @@ from tunnelkit.liner.repair import closure_hours
 from tunnelkit.reliability.fans import usable_fans
 from tunnelkit.safety import tree
 from tunnelkit.safety.risk import exits_of
+from tunnelkit.safety.scenario import opposite_grade
 from tunnelkit.study.decision import Decision
 from tunnelkit.study.liner import Liner
 from tunnelkit.study.operations import Operations
 from tunnelkit.study.reliability import Reliability
 from tunnelkit.study.scenario import FFFS
 from tunnelkit.study.study import Study
+from tunnelkit.study.tunnel import Tunnel
 from tunnelkit.units import Array
 
 CAUSES = ("fire", "accident", "hazmat", "upkeep", "restriction")
@@ -56,6 +58,14 @@ def _key(values: Array | None) -> tuple[float, ...] | None:
     return None if values is None else tuple(values.tolist())
 
 
+def _tubes(study: Study) -> list[Tunnel]:
+    """The tunnel as each direction meets it, if they have bores of their own."""
+    tunnel = study.tunnel.replace(liner=Liner())
+    if tunnel.bores == 1 or (study.traffic and study.traffic.direction == "two-way"):
+        return [tunnel]
+    return [tunnel, tunnel.replace(grade=opposite_grade(tunnel))]
+
+
 class Effects:
     """The analyses of some packages, the first of which is the tunnel as it is."""
 
@@ -85,8 +95,9 @@ class Effects:
         plant = 1 - tree.branches(study)["ventilation"].get("works", 0.0)
         too_few = np.zeros((len(peaks), samples))
         if usable_fans(study.tunnel, table):
-            inputs = study.tunnel.replace(liner=Liner()), table, _key(peaks), samples, study.seed
-            too_few = self._once("fans", lives.fan_failures, *inputs)
+            inputs = table, _key(peaks), samples, study.seed
+            by_tube = [self._once("fans", lives.fan_failures, t, *inputs) for t in _tubes(study)]
+            too_few = np.mean(by_tube, axis=0)
         return plant + (1 - plant) * too_few
 
     def _deaths(self, study: Study, caps: Array | None, ventilated: bool) -> Array:

@@ -25,7 +25,7 @@ _PARTS = {
     "crew_cost": "repairs",
 }
 #: What can be scaled. The detour of heavy goods vehicles goes with `detour_cost`.
-FACTORS = (*_PARTS, "discount_rate", "measure_costs", "fire_frequency")
+FACTORS = (*_PARTS, "discount_rate", "measure_costs", "fire_frequency", "fire_deaths")
 _DRAWS = 2000
 #: The factors that are tried on one input at a time: 1/100 to 100, in steps of 1.2 %.
 _STEPS = np.geomspace(1, 100, 401)
@@ -74,8 +74,10 @@ class _Ledger(NamedTuple):
         """The net benefit on (case, package), with `factors` on case for some of FACTORS."""
         by = {name: factors.get(name, np.ones(count)) for name in FACTORS}
         mean = self.losses.mean(axis=-1)
-        causes, prices = [by["fire_frequency"], np.ones(count)], [by[name] for name in _PARTS]
-        avoided = np.einsum("cn,in,cip->np", causes, prices, mean[..., :1] - mean)
+        scales = np.array([[by[name] for name in _PARTS]] * 2)
+        scales[0] *= by["fire_frequency"]
+        scales[0, list(_PARTS).index("value_of_life")] *= by["fire_deaths"]
+        avoided = np.einsum("cin,cip->np", scales, mean[..., :1] - mean)
         rate = self.prices.discount_rate * by["discount_rate"]
         costs = self.costs(rate, by["measure_costs"].reshape(count, -1))
         return np.asarray(avoided * annuity(rate, self.prices.years)[:, None] - costs)

@@ -6,9 +6,14 @@ import xarray as xr
 from tunnelkit.study.decision import Prices
 from tunnelkit.study.measures import NOTHING
 
-#: A robust choice is best in this share of the draws of the prices, and for fire rates within
-#: this factor of the study's. Both are conventions.
-_MOSTLY, _FIRES = 0.8, 3.0
+#: A robust choice is best in this share of the draws of the prices. It is a convention.
+_MOSTLY = 0.8
+#: The least certain inputs: their names, what they are compared with, and the factor within which
+#: a robust choice stays best (conventions too).
+_SHAKY = {
+    "fire_frequency": ("the fire rate", "the assumed one", 3.0),
+    "fire_deaths": ("the toll of a fire", "the modelled deaths", 10.0),
+}
 #: With fewer, the few scenarios that hold most of the deaths are often missed.
 FEW_SAMPLES = 12
 _LOSS_PRICES = ("value_of_life", "detour_cost", "hgv_detour_cost", "closure_cost", "crew_cost")
@@ -43,17 +48,20 @@ def _rivals(result: xr.Dataset) -> list[str]:
 
 
 def _doubts(result: xr.Dataset) -> list[str]:
-    low, high = result["holds_between"].sel(factor="fire_frequency").values
+    def turns(factor: str, within: float) -> bool:
+        low, high = result["holds_between"].sel(factor=factor).values
+        return bool(low > 1 / within or high < within)
+
     checks = {
         "the prices": result["chance_best"].sel(package=result.attrs["best"]) < _MOSTLY,
-        "the fire rate": low > 1 / _FIRES or high < _FIRES,
+        **{name: turns(factor, within) for factor, (name, _, within) in _SHAKY.items()},
         "the sampling error": _rivals(result) or result.sizes["sample"] < FEW_SAMPLES,
     }
     return [name for name, holds in checks.items() if holds]
 
 
 def is_robust(result: xr.Dataset) -> bool:
-    """Whether the best package survives the prices, the fire rate and the sampling error."""
+    """Whether the best package survives the prices, the fires' rate and toll, and the sampling."""
     return not _doubts(result)
 
 
@@ -85,6 +93,19 @@ def _choice(result: xr.Dataset, prices: Prices) -> list[str]:
     return lines
 
 
+def _turning_points(result: xr.Dataset, factor: str) -> str:
+    name, own, _ = _SHAKY[factor]
+    one = result.sel(factor=factor)
+    (low, high), (fewer, more) = one["holds_between"].values, one["next_best"].values
+    ends = [f"below {low:.2g} times {own}, {_called(fewer)} is better"] * bool(low)
+    ends += [f"above {float(f'{high:.2g}'):g} times {own}, {_called(more)} is better"] * bool(
+        high < np.inf
+    )
+    if ends:
+        return f"{name.capitalize()} matters: {'; '.join(ends)}."
+    return f"The choice stands with {name} at a hundredth to a hundred times {own}."
+
+
 def _firmness(result: xr.Dataset) -> list[str]:
     name, doubts = result.attrs["best"], _doubts(result)
     chance = result["chance_best"].to_series()
@@ -99,19 +120,7 @@ def _firmness(result: xr.Dataset) -> list[str]:
         text += f", and {_called(others.idxmax())} in {_share(others.max())}"
     if name != NOTHING:
         text += f". It pays for itself in {_share(result['chance_pays'].sel(package=name).item())}"
-    lines = [text + "."]
-
-    fires = result.sel(factor="fire_frequency")
-    (low, high), (fewer, more) = fires["holds_between"].values, fires["next_best"].values
-    ends = [f"below {low:.2g} times the assumed one, {_called(fewer)} is better"] * bool(low)
-    ends += [
-        f"above {float(f'{high:.2g}'):g} times the assumed one, {_called(more)} is better"
-    ] * bool(high < np.inf)
-    lines.append(
-        f"The fire rate matters: {'; '.join(ends)}."
-        if ends
-        else "The choice stands for fires from a hundredth to a hundred times the assumed rate."
-    )
+    lines = [text + ".", *(_turning_points(result, factor) for factor in _SHAKY)]
     if rivals := _rivals(result):
         lines.append(
             f"The samples are too few to part it from {_called(rivals[0])}"

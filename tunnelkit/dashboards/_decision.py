@@ -40,7 +40,7 @@ def _facts(result: xr.Dataset) -> list[Fact]:
         Fact(
             "Its net benefit",
             money(float(best["net_benefit"]), currency),
-            f"95 % interval {low} to {high}",
+            f"95 % interval {low} to {high} million",
         ),
         Fact("Its capital cost", money(float(best["capital_cost"]), currency)),
         yearly("Fatalities a year, with it", "fatalities"),

@@ -53,8 +53,9 @@ def _time_out(people: xr.Dataset) -> Fact:
 def _facts(smoke: xr.Dataset, people: xr.Dataset) -> list[Fact]:
     lost, present = float(people["fatalities"]), float(people["people"].sum())
     vehicles = float(smoke["queue_vehicles"].sum("direction").max())
+    toll = rounded(lost, 2) if lost >= 0.01 else "under 0.01"
     return [
-        Fact("Fatalities in this fire", f"{lost:.1f}", f"{people.attrs['model']} model"),
+        Fact("Fatalities in this fire", toll, f"{people.attrs['model']} model"),
         Fact("People in the tunnel", f"{present:.0f}", f"from {vehicles:.0f} standing vehicles"),
         Fact(
             "Alarm",

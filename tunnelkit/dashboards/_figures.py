@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from bokeh.models import ColumnDataSource, Range1d
+from bokeh.models.annotations.labels import Label
 from bokeh.models.annotations.legends import ColorBar, Legend
 from bokeh.plotting import figure
 
@@ -49,6 +50,15 @@ def colour_bar(plot: Any, mapper: Any, title: str, **options: Any) -> None:
     bar = ColorBar(color_mapper=mapper, title=title, width=10, padding=4, **options)
     bar.title_text_font_style = "normal"
     plot.add_layout(bar, "right")
+
+
+def stamp(plot: Any) -> Any:
+    """A label in the figure's upper left corner. A new title would have the page laid out anew."""
+    place: dict[str, Any] = {"x_units": "screen", "y_units": "screen", "text_baseline": "top"}
+    made = Label(x=6, y=plot.frame_height - 4, text="", text_font_size="12px", **place)
+    made.update(background_fill_color="white", padding=2)
+    plot.add_layout(made)
+    return made
 
 
 def points(x: Any, y: Any) -> dict[str, Any]:

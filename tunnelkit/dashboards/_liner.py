@@ -13,7 +13,16 @@ from bokeh.palettes import Inferno256
 
 from tunnelkit import results, units
 from tunnelkit.dashboards._controls import widget
-from tunnelkit.dashboards._figures import IMAGE, Scale, chart, colour_bar, image, legend, source
+from tunnelkit.dashboards._figures import (
+    IMAGE,
+    Scale,
+    chart,
+    colour_bar,
+    image,
+    legend,
+    source,
+    stamp,
+)
 from tunnelkit.dashboards._page import Fact, Outcome, Page, Request
 from tunnelkit.dashboards._scene import Scene
 from tunnelkit.dashboards._settings import fire_of, fire_position
@@ -22,7 +31,7 @@ from tunnelkit.liner._kernels import UNSOUND
 from tunnelkit.plots._style import BLUE, GREY, ORANGE, PALE, RED
 from tunnelkit.report._words import period, rounded
 from tunnelkit.resilience.fires import recording_times
-from tunnelkit.resilience.median import median_course, median_fire, median_panel
+from tunnelkit.resilience.median import hottest_spot, median_course, median_fire, median_panel
 from tunnelkit.resilience.scenarios import placement, simulate_scenario
 from tunnelkit.study.liner import Liner
 from tunnelkit.study.study import Study
@@ -39,13 +48,9 @@ _MEDIAN = (
 _PICK = "picked.data = {x: [cb_obj.x], s: [cb_obj.y]}"
 
 
-def _panel(fire: xr.Dataset, spot: tuple[float, float] | None) -> tuple[xr.Variable, xr.Variable]:
-    """The centre of the panel nearest to `spot`, or else of the one under the highest flux."""
+def _panel(fire: xr.Dataset, spot: tuple[float, float]) -> tuple[xr.Variable, xr.Variable]:
+    """The centre of the panel nearest to `spot`."""
     x, s = fire["x"].variable, fire["s"].variable
-    if spot is None:
-        flux = fire["heat_flux"].values
-        along, around, *_ = np.unravel_index(flux.argmax(), flux.shape)
-        return x[along], s[around]
     return x[np.abs(x.values - spot[0]).argmin()], s[np.abs(s.values - spot[1]).argmin()]
 
 
@@ -125,7 +130,9 @@ class LinerPage(Page):
         title = "Damage after the fire, on the unrolled liner. Click a panel."
         damage = chart(title, "", _AROUND, _WIDE, 115, css_classes=["tk-map"])
         shared = {"x_range": damage.x_range, "y_range": damage.y_range}
-        self._face = chart("", _ALONG, _AROUND, _WIDE, 115, **shared)
+        title = "Temperature of the exposed face. It drops at each spall."
+        face = chart(title, _ALONG, _AROUND, _WIDE, 115, **shared)
+        self._clocks = [stamp(self._scene.figure), stamp(face)]
         # The mesh reaches as far as the damage does, and the rest of the liner is sound.
         self._whole = source("liner-whole", "left", "right", "bottom", "top")
         damage.quad(source=self._whole, color=PALE)
@@ -133,7 +140,7 @@ class LinerPage(Page):
         degrees = LinearColorMapper(palette=Inferno256, low=0, high=1200)
         for plot, data, mapper in (
             (damage, self._damage, classes),
-            (self._face, self._surface, degrees),
+            (face, self._surface, degrees),
         ):
             plot.image(source=data, color_mapper=mapper)
             plot.scatter(source=self._spot, size=7, fill_color="white", line_color="black")
@@ -141,9 +148,9 @@ class LinerPage(Page):
             plot.grid.visible = False
         ticker = FixedTicker(ticks=list(_CLASSES))
         colour_bar(damage, classes, "", ticker=ticker, major_label_overrides=_CLASSES)
-        colour_bar(self._face, degrees, "°C", ticker=FixedTicker(ticks=[0, 300, 600, 900, 1200]))
+        colour_bar(face, degrees, "°C", ticker=FixedTicker(ticks=[0, 300, 600, 900, 1200]))
         self._along, self._around = Scale(damage.x_range), Scale(damage.y_range)
-        return [damage, self._face]
+        return [damage, face]
 
     def _course(self) -> Any:
         plot = chart("The fire", "time (min)", "heat release rate (MW)", _NARROW, 170)
@@ -213,13 +220,13 @@ class LinerPage(Page):
         peak = float(time[hrr.argmax()])
         moment = peak if request.view["time"] is None else request.view["time"]
         key = ("median", study.model_dump_json(exclude={"records"}), moment)
-        fire = self.kept(key) or self.keep(key, median_fire(study, design, sorted({moment, peak})))
-        x, s = _panel(fire, request.view["spot"])
+        fire = self.kept(key) or self.keep(key, median_fire(study, design, [moment]))
+        x, s = _panel(fire, request.view["spot"] or hottest_spot(study, design, fire))
         heated = median_panel(study, design, float(x), float(s), moment)
         histories = ["heat_flux", "surface_temperature", "spall_depth"]
         parts = {
             "fire": fire,
-            "now": fire[histories].isel(sample=0, time=int(moment > peak)),
+            "now": fire[histories].isel(sample=0, time=0),
             "panel": heated.assign_coords(x=x, s=s),
             "course": results.dataset({"hrr": ("time", hrr)}, {"time": ("time", time)}, {}),
         }
@@ -248,10 +255,11 @@ class LinerPage(Page):
         study, parts = outcome.request.study, outcome.parts
         now, panel, damage = parts["now"], parts["panel"], parts["fire"]["damage"].values[..., 0]
         x, s, minutes = now["x"].values, now["s"].values, float(now["time"]) / 60
-        spot, when = (float(panel["x"]), float(panel["s"])), f"at {minutes:.1f} min"
+        spot = float(panel["x"]), float(panel["s"])
         mode, section = study.ventilation.mode, study.tunnel.section
         self._scene.draw(section, mode, now["heat_flux"], parts.get("flame"), spot)
-        self._scene.figure.title.text = f"The flame and the heat flux {when}. Drag to turn."
+        for clock in self._clocks:
+            clock.text = f"at {minutes:.1f} min"
 
         if mode != self._mode:
             self._mode = mode
@@ -263,7 +271,6 @@ class LinerPage(Page):
         self._whole.data = {**ends, "bottom": [-half], "top": [half]}
         self._damage.data = image(damage.T, x, s)
         self._surface.data = image(now["surface_temperature"].values.T, x, s)
-        self._face.title.text = f"Temperature of the exposed face {when}. It drops at each spall."
         self._spot.data = {"x": [spot[0]], "y": [spot[1]]}
 
         course = parts["course"]

@@ -21,6 +21,7 @@ _FLUXES = (1, 3, 10, 30, 100, 400)
 #: m upstream and downstream of the fire that the scene shows.
 _REACH = {"natural": (-20.0, 20.0), "longitudinal": (-9.0, 31.0)}
 _RINGS = 18
+_TITLE = "The flame and the heat flux. Drag to turn."
 
 
 class Scene:
@@ -30,9 +31,7 @@ class Scene:
         self.model, self._shape = source("liner-scene", *_MODEL), height / width
         self.cutaway = Checkbox(label="Cut away the near side", active=True, align="center")
         ranges = {"x_range": Range1d(), "y_range": Range1d()}
-        self.figure = plot = chart(
-            "The flame and the heat flux", "", "", width, height, tools="reset,save", **ranges
-        )
+        self.figure = plot = chart(_TITLE, "", "", width, height, tools="reset,save", **ranges)
         plot.name, plot.css_classes = "liner-scene-figure", ["tk-scene"]
         plot.axis.visible = plot.grid.visible = False
         drawn = {

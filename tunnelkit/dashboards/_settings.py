@@ -278,6 +278,13 @@ SETTINGS = {
         _span(1, 10, 1),
     ),
     "fans": Setting("Jet fans", fan_count, _write_fans, lambda study: (0, most_fans(study), 1)),
+    "direction": Setting(
+        "The fans blow",
+        lambda study: reliability_of(study).direction,
+        _key("reliability.direction"),
+        options=lambda _: {"towards the exit": "forward", "towards the entry": "reverse"},
+        applies=lambda study: all(fan.reversible for fan in study.tunnel.jet_fans),
+    ),
     "mean_wind": Setting(
         "Steady wind pressure (Pa)",
         lambda study: reliability_of(study).wind.mean,

@@ -53,7 +53,7 @@ def _all_fires(request: Request) -> tuple[Study, str]:
 def _chance(label: str, result: xr.Dataset, count: int) -> Fact:
     value, low, high = 100 * result["combined_failure_interval"].sel(fan_count=count).values
     text = f"{rounded(value, 2)} %" if value >= 0.01 else f"under {rounded(high, 2)} %"
-    return Fact(label, text, f"95 % interval {low:.2f} to {high:.2f} %")
+    return Fact(label, text, f"95 % interval {rounded(low, 2)} to {rounded(high, 2)} %")
 
 
 def _facts(study: Study, parts: dict[str, xr.Dataset]) -> list[Fact]:
@@ -87,7 +87,7 @@ class VentilationPage(Page):
     """The steady flow of one bore."""
 
     title = "Ventilation"
-    controls = ("fans", "mean_wind", "wind_spread", "hrr", "position", "backlayering")
+    controls = ("fans", "direction", "mean_wind", "wind_spread", "hrr", "position", "backlayering")
     tables = {  # noqa: RUF012
         "Pressure budget": ("flow", ("pressure",)),
         "Failure, all fires": ("all_fires", ("failure_interval", "combined_failure_interval")),

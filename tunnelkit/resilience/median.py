@@ -61,3 +61,12 @@ def median_panel(study: Study, fire: Fire, x: float, s: float, time: float) -> x
         np.array([time]),
         study.damage.flux_kind,
     )
+
+
+def hottest_spot(study: Study, fire: Fire, result: xr.Dataset) -> tuple[float, float]:
+    """`x` and `s` of the panel of a `median_fire` that takes the highest flux at the peak."""
+    setting = Setting.checked(study.tunnel, **placement(study, fire))
+    x, s = result["x"].values, result["s"].values
+    flux = setting.source(float(median_course(study, fire).peak[0])).total(x, s)
+    along, around = np.unravel_index(flux.argmax(), flux.shape)
+    return float(x[along]), float(s[around])

@@ -9,10 +9,10 @@ import tunnelkit as tk
 
 LAYERS = [
     {"study", "units", "curves", "sampling", "results", "vocabulary", "errors"}
-    | {"limits", "_parallel", "_progress", "_resources", "_version"},
+    | {"limits", "_jit", "_parallel", "_progress", "_resources", "_scale", "_version"},
     {"fire", "flux", "liner", "airflow", "smoke", "egress", "traffic"},
     {"resilience", "risk", "reliability", "safety", "operations"},
-    {"pipeline", "io", "decision", "validation"},
+    {"pipeline", "io", "decision", "validation", "screening"},
     {"cli", "lab", "course", "report", "plots", "dashboards", "__main__", "__init__"},
 ]
 
@@ -34,7 +34,8 @@ def test_no_subpackage_hides_a_public_name():
 def test_heavy_libraries_are_not_imported_until_needed():
     script = "import sys, tunnelkit.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert not {"panel", "holoviews", "sklearn", "pint", "papermill", "SALib"} & set(loaded)
+    heavy = {"panel", "holoviews", "bokeh", "matplotlib", "sklearn", "SALib", "pint", "papermill"}
+    assert not (heavy | {"dask", "distributed", "zarr"}) & set(loaded)
 
 
 def test_the_conda_environment_matches_the_package(root):

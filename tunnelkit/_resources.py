@@ -16,6 +16,11 @@ def bundled_notebooks() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_ROOT.glob("notebooks/*.ipynb"))}
 
 
+def bundled_examples() -> dict[str, Path]:
+    """The notebooks that need no study, and so are no chapters, by name."""
+    return {path.stem: path for path in sorted(_ROOT.glob("notebooks/examples/*.ipynb"))}
+
+
 def bundled_course() -> dict[str, Path]:
     """The tour, the exercises and their solutions, by their path within the course."""
     course = _ROOT / "notebooks" / "course"

@@ -4,6 +4,7 @@ channels:
 dependencies:
   - python>=3.11
   - bokeh>=3.6
+  - defusedxml>=0.7
   - h5netcdf>=1.4
   - h5py>=3.11
   - holoviews>=1.20
@@ -24,6 +25,7 @@ dependencies:
   - scipy>=1.15
   - tomli-w>=1.0
   - tqdm>=4.66
+  - tzdata>=2024.1
   - xarray>=2025.1
   - pip
   - pip:

@@ -4,19 +4,38 @@ Kernels are serial and release the GIL. Numba's own `parallel=True` is not used:
 threading layer aborts the process when two threads call a kernel at once.
 """
 
+import contextlib
 import functools
 import itertools
 import os
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import ContextVar
 from typing import TypeVar
 
 import numba
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 #: The cores that this process may use, or NUMBA_NUM_THREADS where that is set.
 THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+
+#: The results that each thread may finish ahead of the one that is awaited.
+AHEAD = 3
+
+_alone = ContextVar("alone", default=False)
+
+
+@contextlib.contextmanager
+def one_thread() -> Iterator[None]:
+    """Keep the work of this thread to itself, where something else shares out the cores."""
+    token = _alone.set(True)
+    try:
+        yield
+    finally:
+        _alone.reset(token)
 
 
 @functools.cache
@@ -25,8 +44,10 @@ def _pool(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(max(THREADS - 1, 1), thread_name_prefix="tunnelkit")
 
 
-def for_each(work: Callable[[T], object], items: Sequence[T]) -> None:
-    """Call `work` on every item, in any order.
+def for_each(
+    work: Callable[[T], object], items: Sequence[T], on_failure: Callable[[], None] = lambda: None
+) -> None:
+    """Call `work` on every item, in any order. `on_failure` can wake work that waits for other.
 
     The caller takes items too and never waits for a helper that has not started, so nested and
     concurrent calls cannot deadlock.
@@ -41,9 +62,11 @@ def for_each(work: Callable[[T], object], items: Sequence[T]) -> None:
                 work(items[index])
         except BaseException:
             failed = True
+            on_failure()
             raise
 
-    helpers = [_pool(os.getpid()).submit(drain) for _ in range(min(THREADS, len(items)) - 1)]
+    threads = 1 if _alone.get() else min(THREADS, len(items))
+    helpers = [_pool(os.getpid()).submit(drain) for _ in range(threads - 1)]
     try:
         drain()
     finally:
@@ -51,6 +74,42 @@ def for_each(work: Callable[[T], object], items: Sequence[T]) -> None:
         wait(started)
     for helper in started:
         helper.result()
+
+
+def in_order(task: Callable[[T], R], items: Sequence[T], take: Callable[[R], object]) -> None:
+    """Call `task` on every item, and `take` on each result: in order, and one at a time.
+
+    The thread that finishes the awaited result takes it, and any that are ready behind it. The
+    others work on, but only so far ahead, so the results that are held stay few.
+    """
+    ready: dict[int, R] = {}
+    turn = threading.Condition()
+    awaited, failed = 0, False
+
+    def deliver(index: int) -> None:
+        nonlocal awaited
+        with turn:
+            turn.wait_for(lambda: failed or index < awaited + AHEAD * THREADS)
+        if failed:
+            return
+        ready[index] = task(items[index])
+        while not failed:
+            with turn:
+                if awaited not in ready:
+                    return
+                result = ready.pop(awaited)
+            take(result)
+            with turn:
+                awaited += 1
+                turn.notify_all()
+
+    def give_up() -> None:
+        nonlocal failed
+        with turn:
+            failed = True
+            turn.notify_all()
+
+    for_each(deliver, range(len(items)), give_up)
 
 
 def chunks(count: int, size: int) -> list[slice]:

@@ -1,15 +1,28 @@
 """A progress bar on standard error, which works in a terminal, a notebook and a report's run."""
 
-from collections.abc import Iterable, Sequence
-from typing import TypeVar
+import contextlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 
 
-def tracked(items: Sequence[T], label: str, show: bool) -> Iterable[T]:
-    """`items`, counted off on a bar if `show`."""
-    if not show:
-        return items
+def _bar(label: str, **options: Any) -> Any:
     from tqdm import tqdm
 
-    return tqdm(items, desc=label, mininterval=1, ncols=88)
+    return tqdm(desc=label, mininterval=1, ncols=88, **options)
+
+
+def tracked(items: Sequence[T], label: str, show: bool) -> Iterable[T]:
+    """`items`, counted off on a bar if `show`."""
+    return _bar(label, iterable=items) if show else items
+
+
+@contextlib.contextmanager
+def counter(total: int, label: str | None) -> Iterator[Callable[[], object]]:
+    """A function that counts off one of `total` steps, on a bar if there is a `label`."""
+    if label is None:
+        yield lambda: None
+    else:
+        with _bar(label, total=total) as bar:
+            yield bar.update

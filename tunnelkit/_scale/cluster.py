@@ -64,7 +64,8 @@ def perform(task: bytes, items: bytes) -> bytes:
 
     Dask gives a task one thread, so the batches within it stay on that thread.
     """
-    values, failure = [], None
+    values: list[Any] = []
+    failure = None
     with _choosing(None), _parallel.one_thread(), heard.listening() as warned:
         try:
             values.extend(map(pickle.loads(task), pickle.loads(items)))

@@ -28,9 +28,9 @@ class Columns:
         import zarr
 
         self.folder, record = folder, folder / _RECORD
-        state = layout.read_json(record) if record.exists() else {"chunks": 0, "rows": {}}
-        self.chunks: int = state["chunks"]
-        self._rows: dict[str, int] = state["rows"]
+        state = layout.read_json(record) if record.exists() else {}
+        self.chunks: int = state.get("chunks", 0)
+        self._rows: dict[str, int] = state.get("rows", {})
         self._arrays: dict[str, Any] = {}
         for name, rows in self._rows.items():
             layout.check_array(folder / name, rows)

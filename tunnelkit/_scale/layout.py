@@ -15,7 +15,7 @@ from tunnelkit.errors import InputError
 
 Result = xr.Dataset | xr.DataTree
 
-COMPRESSOR = {"id": "blosc", "cname": "zstd", "clevel": 1, "shuffle": 1}
+COMPRESSOR: dict[str, Any] = {"id": "blosc", "cname": "zstd", "clevel": 1, "shuffle": 1}
 #: A folder opens as a group only once it has these, so they are put in place last.
 ROOT_FILES = (".zmetadata", ".zgroup")
 

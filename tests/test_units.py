@@ -69,3 +69,30 @@ def test_a_slip_of_unit_gets_the_spelling_that_was_meant(measure, value, meant):
 def test_anything_else_is_an_input_error_that_names_the_field(value):
     with pytest.raises(tk.InputError, match=r"^hrr: "):
         units.HRR.number("hrr", value)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "9**9**9 m",
+        "1 m*9**9**9",
+        "1 m^9^9^9",
+        "1 m*9⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹",
+        "1 m*9××9××9",
+        "1 m*9**(9)(999999999)",
+        "1 m*((((9**99)**99)**99)**99)**99",
+        "1 h**999999999/s**999999999*m",
+        "1 __import__('os').getcwd()",
+        pytest.param("1" * 100_000 + "m\n1", id="long"),
+    ],
+)
+def test_a_unit_is_never_worked_out_at_length(text):
+    with pytest.raises(tk.InputError, match="thickness"):
+        tk.Liner(thickness=text)
+
+
+@pytest.mark.parametrize(
+    "unit", ["kW/m^2", "kW m**-2", "kW·m⁻²", "kW per square meter", "kW/(m)**2"]
+)
+def test_plain_powers_are_read(unit):
+    assert units.FLUX.number("flux", f"3 {unit}") == pytest.approx(3)

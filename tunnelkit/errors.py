@@ -17,6 +17,13 @@ class RunError(RuntimeError):
     """A command failed for another reason than its input."""
 
 
+class WriteError(OSError):
+    """The system refused a write, as on a full disk. It has the system's `errno`."""
+
+    def __str__(self) -> str:
+        return str(self.strerror)
+
+
 class RangeWarning(UserWarning):
     """Input outside the range in which a model was tested."""
 

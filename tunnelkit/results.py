@@ -15,6 +15,11 @@ from tunnelkit.vocabulary.common import WORDS
 #: The version of the result file's layout.
 FORMAT = 1
 
+NOTICE = (
+    "tunnelkit is a research tool, not a check against any code or standard. Its figures need an "
+    "engineer's judgement before they enter a design."
+)
+
 Variables = Mapping[str, tuple[Any, Any]]
 #: A module of `vocabulary`: (units, long_name) by name. It adds to the common words.
 Words = Mapping[str, tuple[str, str]]

@@ -1,6 +1,7 @@
 """Units at the boundary: numbers, text and pint quantities in, checked bare numbers out."""
 
 import functools
+import math
 import re
 import threading
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tunnelkit.errors import InputError
-from tunnelkit.limits import LONGEST_DURATION, LONGEST_TUNNEL
+from tunnelkit.limits import LONGEST_DURATION, LONGEST_TUNNEL, WORKING_MEMORY
 
 Array = NDArray[np.float64]
 
@@ -28,7 +29,9 @@ AIR_ENTHALPY = AIR_DENSITY * AIR_HEAT_CAPACITY * (AMBIENT + KELVIN)
 #: W/(m² K⁴)
 STEFAN_BOLTZMANN = 5.670374419e-8
 
-_NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,'].*|1/.+)?")
+_NUMBER_AND_UNIT = re.compile(
+    r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,'].*|1/.+)?"
+)
 # Spellings that engineers use and that pint reads as something else, or not at all.
 _ALIASES = {
     "C": "degC",
@@ -44,6 +47,8 @@ _ALIASES = {
     "J/kgK": "J/kg/K",
     "kJ/kgK": "kJ/kg/K",
 }
+_LONGEST_UNIT = 200
+_POWER = re.compile(r"\*\*\s*(?:([-+]?[\d.]+)|\(([-+]?[\d.]+)\))(?![\w.(]|\s*\*\*)")
 _pint_lock = threading.Lock()
 
 
@@ -54,21 +59,39 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
+def _check_powers(unit: str) -> None:
+    """pint works a unit out as arithmetic, and would never finish "m**9**9**9"."""
+    from pint.util import string_preprocessor
+
+    # This turns "^", "²" and "squared" into powers, as pint will.
+    spelt = string_preprocessor(unit.replace("×", "*"))
+    powers = [max(abs(float(bare or bracketed)), 1) for bare, bracketed in _POWER.findall(spelt)]
+    if len(powers) != spelt.count("**") or math.prod(powers) > 1000:
+        raise ValueError("a power in a unit is one small number")
+
+
 def convert(values: Any, source: str, target: str) -> Any:
     """Convert between two units. Raises ValueError if `source` is unknown or of another kind."""
     if source == target:
         return values
+    if len(source) > _LONGEST_UNIT:
+        raise ValueError("this is too long for a unit")
     if re.search(r"\btons?\b", source):
         raise ValueError("a ton may be short, long or metric")
     spelt = [
         re.sub(r"(?<=[A-Za-z])([23])\b", r"**\1", _ALIASES.get(unit, unit))
         for unit in (source, target)
     ]
+    _check_powers(spelt[0])
     with _pint_lock:
         try:
             return _registry().Quantity(values, spelt[0]).m_as(spelt[1])
         except Exception as error:  # pint's parser raises many unrelated types
             raise ValueError(f"cannot convert {source!r} to {target!r}") from error
+
+
+def _check_count(field: str, count: int) -> None:
+    WORKING_MEMORY.check(field, 8 * count, "Give fewer values at a time.")
 
 
 @dataclass(frozen=True)
@@ -125,8 +148,12 @@ class Measure:
             parts = [self._read(field, item) for item in value]
             if len({part.shape for part, _ in parts}) <= 1:
                 return np.array([part for part, _ in parts]), all(plain for _, plain in parts)
+        elif isinstance(value, range):
+            _check_count(field, (value.stop - value.start) // value.step)
+            return np.arange(value.start, value.stop, value.step, dtype=float), True
         elif not np.ma.is_masked(value):
             bare: Any = np.asarray(value)
+            _check_count(field, bare.size)
             if bare.dtype.kind in "iuf":
                 return bare.astype(float), True
             if bare.dtype.kind == "m":

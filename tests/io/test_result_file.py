@@ -1,3 +1,5 @@
+import h5py
+import numpy as np
 import pytest
 import xarray as xr
 
@@ -39,3 +41,65 @@ def test_a_later_format_asks_for_an_upgrade(tmp_path):
     tk.save_result(xr.Dataset(attrs={"tunnelkit_format": 99}), tmp_path / "later.nc")
     with pytest.raises(tk.InputError, match="Upgrade tunnelkit"):
         tk.load_result(tmp_path / "later.nc")
+
+
+def test_data_with_no_provenance_is_saved_with_a_format_and_comes_back_as_it_was(tmp_path):
+    tree = xr.DataTree(xr.Dataset({"a": 1.0}), {"b": xr.DataTree(xr.Dataset({"c": 2}))})
+    tk.save_result(tree, tmp_path / "bare.nc")
+    with h5py.File(tmp_path / "bare.nc") as raw:
+        assert raw.attrs["tunnelkit_format"] == 1
+    assert not tree.attrs
+    assert tk.load_result(tmp_path / "bare.nc").identical(tree)
+
+
+def test_a_file_with_no_format_warns_if_it_could_be_ours_and_is_refused_if_not(tmp_path):
+    path = tmp_path / "other.nc"
+    xr.Dataset({"a": 1.0}).to_netcdf(path, engine="h5netcdf")
+    with pytest.warns(UserWarning, match="may not be a result"):
+        assert tk.load_result(path)["a"] == 1
+    with h5py.File(path, "a") as raw:
+        raw.attrs["_NCProperties"] = "version=2,netcdf=4.9.2,hdf5=1.14.3"
+    with pytest.raises(tk.InputError, match="another program's file"):
+        tk.load_result(path)
+
+
+def in_another_file(raw):
+    raw["more"] = h5py.ExternalLink("other.nc", "/")
+
+
+def as_raw_bytes(raw):
+    raw.create_dataset("more", (4,), "u1", external=[("other.txt", 0, 4)])
+
+
+def vast(raw):
+    raw.create_dataset("more", (10**11,), "f8", chunks=(1000,)).make_scale()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda raw: raw.attrs.create("tunnelkit_format", "one"), "'one', which is no version"),
+        (lambda raw: raw.attrs.create("tunnelkit_format", [1, 2]), "which is no version"),
+        (in_another_file, "holds links"),
+        (as_raw_bytes, "holds links"),
+        (vast, "would take 800 GB"),
+    ],
+)
+def test_a_doctored_file_is_refused(change, message, tmp_path):
+    tk.save_result(xr.Dataset({"a": 1.0}), tmp_path / "a.nc")
+    with h5py.File(tmp_path / "a.nc", "a") as raw:
+        change(raw)
+    with pytest.raises(tk.InputError, match=message):
+        tk.load_result(tmp_path / "a.nc")
+
+
+def test_a_file_that_is_cut_short_or_has_a_hole_is_refused(tmp_path):
+    path = tmp_path / "a.nc"
+    tk.save_result(xr.Dataset({"a": ("x", np.random.default_rng(0).random(5000))}), path)
+    whole = path.read_bytes()
+    cuts = [whole[:end] for end in (0, 4, 500, len(whole) - 1)]
+    holes = [whole[:at] + bytes(200) + whole[at + 200 :] for at in (8, 100, len(whole) - 9000)]
+    for damaged in (*cuts, *holes):
+        path.write_bytes(damaged)
+        with pytest.raises(tk.InputError, match="not a whole netCDF"):
+            tk.load_result(path)

@@ -15,6 +15,7 @@ from tunnelkit.io.panel_shapes import PanelShapes
 from tunnelkit.io.writing import publish, staging
 from tunnelkit.resilience.chosen import Chosen
 from tunnelkit.resilience.panel_exposure import exposure_of
+from tunnelkit.results import NOTICE
 from tunnelkit.units import Array, Value
 
 Writer = Callable[[Path], object]
@@ -186,7 +187,8 @@ def _notes(chosen: Chosen, exposure: xr.Dataset) -> str:
         share="the whole flux" if attrs["flux_kind"] == "absorbed" else "the emissivity's share",
         **attrs,
     )
-    parts = [*how.split("\n\n"), *(f"Caveat: {line}" for line in attrs["caveats"].splitlines())]
+    parts = [*how.split("\n\n"), NOTICE]
+    parts += [f"Caveat: {line}" for line in attrs["caveats"].splitlines()]
     text = "\n\n".join(textwrap.fill(part, 100) for part in parts)
     return f"{text}\n\nInputs: {attrs['inputs']}\n"
 
@@ -202,6 +204,5 @@ def _write_all(folder: Path, files: Mapping[str, Writer], overwrite: bool) -> li
     with staging(folder) as scratch:
         for name, write in files.items():
             write(scratch / name)
-        for name in files:
-            publish(scratch / name, folder)
+        publish([scratch / name for name in files], folder)
     return paths

@@ -1,15 +1,23 @@
 """Save results as netCDF, and open them again."""
 
+import io
+import numbers
+import warnings
+from collections import Counter
 from pathlib import Path
 
 import xarray as xr
 
-from tunnelkit import results
+from tunnelkit import limits, results
 from tunnelkit.errors import InputError
 from tunnelkit.io.files import PathLike, as_path
-from tunnelkit.io.writing import publish, staging
+from tunnelkit.io.writing import write_over
 
 _HDF5 = b"\x89HDF"
+_FORMAT = "tunnelkit_format"
+#: Marks a format that `save_result` added, and that is no attribute of the result itself.
+_ADDED = "tunnelkit_format_added"
+_FIX = "Give a file that tunnelkit has written."
 
 
 def check_target(path: Path) -> None:
@@ -23,37 +31,93 @@ def check_target(path: Path) -> None:
     raise InputError(f"{path}: exists and is not a result file. Give another name, ending in .nc.")
 
 
+def _unloaded(node: xr.DataTree) -> int:
+    """The bytes of a node that are still on disk."""
+    return sum(each.nbytes for each in node.variables.values() if not each._in_memory)
+
+
 def save_result(result: xr.Dataset | xr.DataTree, path: PathLike) -> None:
     """Write a result as compressed netCDF. An earlier file is replaced only by a whole new one."""
     if not isinstance(result, xr.Dataset | xr.DataTree):
         raise InputError(f"result: got a {type(result).__name__}. Give a Dataset or a DataTree.")
     target = as_path("path", path)
     check_target(target)
-    tree = xr.DataTree(result) if isinstance(result, xr.Dataset) else result
+    tree = xr.DataTree(result) if isinstance(result, xr.Dataset) else result.copy()
+    if _FORMAT not in tree.attrs:
+        tree.attrs = {**tree.attrs, _FORMAT: results.FORMAT, _ADDED: 1}
+    limits.RESULT.check(
+        "result", sum(map(_unloaded, tree.subtree)), "Leave it in its store, or save a part of it."
+    )
     encoding = {
         node.path: {
             name: {"zlib": True} for name, data in node.data_vars.items() if data.size > 999
         }
         for node in tree.subtree
     }
-    with staging(target.parent) as scratch:
-        tree.to_netcdf(scratch / target.name, engine="h5netcdf", encoding=encoding)
-        publish(scratch / target.name, target.parent)
+    # HDF5 cannot close a file on a full disk, and may then crash. So it never meets the disk.
+    image = io.BytesIO()
+    tree.to_netcdf(image, engine="h5netcdf", encoding=encoding)
+    write_over(target, image.getbuffer())
+
+
+def _check_layout(source: Path) -> str:
+    """Refuse a file that draws on others or has too large a node. Returns what wrote it."""
+    import h5py
+
+    links: dict[str, object] = {}
+    sizes: Counter[str] = Counter()
+    with h5py.File(source) as file:
+        file.visititems_links(links.__setitem__)
+        for name, link in links.items():
+            item = file[name] if isinstance(link, h5py.HardLink) else None
+            is_data = isinstance(item, h5py.Dataset)
+            if item is None or (is_data and (item.external or item.is_virtual)):
+                raise InputError(f"{source}: it holds links, as to other files. {_FIX}")
+            sizes[name.rpartition("/")[0]] += item.nbytes if is_data else 0
+        largest = max(sizes.values(), default=0)
+        limits.RESULT.check(str(source), largest, "Open it in parts with xarray.open_datatree.")
+        return str(file.attrs.get("_NCProperties", ""))
+
+
+def _check_format(source: Path, tree: xr.DataTree, library: str) -> None:
+    found = tree.attrs.get(_FORMAT)
+    if found is None:
+        parts = (part for node in tree.subtree for part in (node, *node.variables.values()))
+        found = next((part.attrs[_FORMAT] for part in parts if _FORMAT in part.attrs), None)
+    if found is None:
+        # `save_result` once wrote data that had lost its attributes with no format.
+        if "h5netcdf" not in library:
+            raise InputError(
+                f"{source}: it is another program's file, with no {_FORMAT}. {_FIX} "
+                "Open any other with xarray."
+            )
+        warnings.warn(f"{source}: it has no {_FORMAT}, and may not be a result.", stacklevel=3)
+    elif not isinstance(found, numbers.Real) or not found >= 1:
+        raise InputError(f"{source}: its {_FORMAT} is {found!r}, which is no version. {_FIX}")
+    elif found > results.FORMAT:
+        raise InputError(
+            f"{source}: this result has format {found}, and this tunnelkit reads up to "
+            f"{results.FORMAT}. Upgrade tunnelkit."
+        )
 
 
 def load_result(path: PathLike) -> xr.Dataset | xr.DataTree:
     """A saved result, in memory: a DataTree if it came from `run`, and otherwise a Dataset."""
     source = as_path("path", path)
+    if not source.is_file():
+        problem = "is not a file" if source.exists() else "does not exist"
+        raise InputError(f"{source}: {problem}. {_FIX}")
     try:
+        library = _check_layout(source)
         with xr.open_datatree(source, engine="h5netcdf", decode_timedelta=False) as opened:
+            _check_format(source, opened, library)
             tree = opened.load()
-    except (OSError, ValueError):
-        problem = "is not a whole netCDF-4 file" if source.is_file() else "does not exist"
-        raise InputError(f"{source}: {problem}. Give a file that tunnelkit has written.") from None
-    found = tree.attrs.get("tunnelkit_format", results.FORMAT)
-    if found > results.FORMAT:
-        raise InputError(
-            f"{source}: this result has format {found}, and this tunnelkit reads up to "
-            f"{results.FORMAT}. Upgrade tunnelkit."
-        )
+    except (InputError, MemoryError, Warning):
+        raise
+    except PermissionError as error:
+        raise InputError(f"{source}: cannot be read ({error.strerror}). Check the path.") from None
+    except Exception:  # Damage shows as any of many types, by where in the file it lies.
+        raise InputError(f"{source}: is not a whole netCDF-4 file. {_FIX}") from None
+    if tree.attrs.pop(_ADDED, None):
+        del tree.attrs[_FORMAT]
     return tree if tree.children else tree.to_dataset()

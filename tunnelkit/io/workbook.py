@@ -1,6 +1,9 @@
 """A study's inputs and results as a spreadsheet, for readers who do not use Python."""
 
+import io
 import math
+import re
+import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,10 +13,14 @@ import pandas as pd
 import xarray as xr
 
 from tunnelkit._version import __version__
+from tunnelkit.results import NOTICE
 from tunnelkit.study.study import Study
 
 #: A longer table is a field or a history, which is left to the netCDF file.
 _MOST_ROWS = 400
+#: A longer list goes on in the next row.
+_MOST_COLUMNS = 1000
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _UNITS = (
     "Plain numbers are in m, s, °C, MW, GJ, kW/m², m/s, Pa or kg, and ratios run from 0 to 1, "
     "unless the manual's table of keys says otherwise. Defaults are included."
@@ -33,7 +40,9 @@ def _keys(value: Any, path: str = "") -> Iterator[list[Any]]:
         for n, item in enumerate(value, 1):
             yield from _keys(item, f"{path}[{n}]")
     elif value is not None:
-        yield [path, *(value if isinstance(value, list) else [value])]
+        values = value if isinstance(value, list) else [value]
+        for start in range(0, max(len(values), 1), _MOST_COLUMNS):
+            yield [path, *values[start : start + _MOST_COLUMNS]]
 
 
 def _title(values: xr.DataArray) -> str:
@@ -84,8 +93,6 @@ def _result_rows(result: xr.Dataset | xr.DataTree) -> Iterator[Sequence[Any]]:
 
 def _plain(value: Any) -> Any:
     """A value that a cell can hold."""
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-
     if pd.isna(value):
         return None
     if isinstance(value, np.datetime64 | pd.Timestamp):
@@ -93,7 +100,31 @@ def _plain(value: Any) -> Any:
     value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, int | float) and math.isfinite(value):
         return value
-    return ILLEGAL_CHARACTERS_RE.sub(" ", str(value))
+    return _NOT_XML.sub(" ", str(value))
+
+
+def workbook_bytes(book: Any) -> bytes:
+    """An openpyxl workbook with no charts or pictures, as a file's content.
+
+    Its own `save` goes through temporary files, which a full disk or SIGTERM leaves half open.
+    """
+    from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
+    from openpyxl.worksheet._writer import WorksheetWriter
+    from openpyxl.writer.excel import ExcelWriter
+
+    class InMemory(ExcelWriter):
+        def write_worksheet(self, sheet: Any) -> None:
+            xml = io.BytesIO()
+            writer = WorksheetWriter(sheet, xml)
+            writer.write()
+            sheet._drawing, sheet._rels = SpreadsheetDrawing(), writer._rels
+            archive.writestr(sheet.path.lstrip("/"), xml.getvalue())
+            self.manifest.append(sheet)
+
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        InMemory(book, archive).write_data()
+    return content.getvalue()
 
 
 def write_workbook(
@@ -105,7 +136,7 @@ def write_workbook(
 
     book = Workbook()
     book.remove(book.worksheets[0])
-    top = [_Heading([study.name]), [f"Made with tunnelkit {__version__}. {_UNITS}"], []]
+    top = [_Heading([study.name]), [f"Made with tunnelkit {__version__}. {_UNITS}"], [NOTICE], []]
     sheets: dict[str, Iterator[Sequence[Any]]] = {
         "inputs": iter([*top, *_keys(study.model_dump(mode="json"))])
     }
@@ -122,4 +153,4 @@ def write_workbook(
                     cell.data_type = "s"  # Text that begins with "=" is no formula.
                 if isinstance(row, _Heading):
                     cell.font, cell.alignment = bold, wrapped
-    book.save(path)
+    path.write_bytes(workbook_bytes(book))

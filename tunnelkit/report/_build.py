@@ -139,7 +139,5 @@ def build_report(
             results = {name: load_result(file) for name, file in saved.items() if file.exists()}
             write_workbook(scratch / _WORKBOOK, loaded, results)
         _write_pages(scratch, loaded, chapters, left_out)
-        for name in written:
-            if (scratch / name).exists():
-                publish(scratch / name, folder)
+        publish([scratch / name for name in written if (scratch / name).exists()], folder)
     return folder / INDEX

@@ -17,7 +17,7 @@ from tunnelkit.io.fds.devices import FDS_QUANTITIES, FDS_SPECIES, HEAD_HEIGHT, d
 from tunnelkit.io.fds.grid import Box, Grid, build_grid, domain_reach, mesh_records
 from tunnelkit.io.fds.records import heading, ramp, record
 from tunnelkit.io.files import PathLike, as_path
-from tunnelkit.io.writing import publish, staging
+from tunnelkit.io.writing import write_over
 from tunnelkit.smoke._setup import open_vents
 from tunnelkit.smoke.batch import prepare
 from tunnelkit.study.egress import Egress
@@ -116,9 +116,7 @@ def write_fds(
     # FDS takes a job's name of up to 50 characters, with no spaces or full stops.
     job = re.sub(r"[^A-Za-z0-9_-]", "_", target.stem)[:50]
     lines = [*_preamble(deck, job, lead), *deck.lines, "", record("TAIL"), ""]
-    with staging(target.parent) as scratch:
-        (scratch / target.name).write_text("\n".join(lines), encoding="ascii", errors="replace")
-        publish(scratch / target.name, target.parent)
+    write_over(target, "\n".join(lines).encode("ascii", errors="replace"))
 
     warn_all(deck.caveats)
     whole = grid.whole

@@ -9,8 +9,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from tunnelkit._jit import inner, kernel
 from tunnelkit.airflow import _terms
 from tunnelkit.units import Array
 
@@ -24,8 +24,6 @@ DRAG_AREA, SPEED = 4, 5
 #: The gas is as good as cold after this many decay lengths.
 _COOLED = 12.0
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
-
-_kernel = njit(nogil=True, cache=True, error_model="numpy")
 
 
 class Air(NamedTuple):
@@ -67,13 +65,13 @@ class Bore(NamedTuple):
     vehicles: Array
 
 
-@_kernel
+@inner
 def _excess(rise: float, decay: float, distance: float) -> float:
     """T/T_0 - 1 at a distance downstream of the fire. At the fire itself the gas is still cold."""
     return rise * math.exp(-decay * distance) if distance > 0 and rise > 0 else 0.0
 
 
-@_kernel
+@inner
 def _vehicles(rows: Array, air: Air, fire: float, flow: float, rise: float, decay: float) -> float:
     """The vehicles' drag: as if in cold air, and by quadrature what the heat adds to that."""
     total, sign = 0.0, 1.0 if flow >= 0 else -1.0
@@ -95,7 +93,7 @@ def _vehicles(rows: Array, air: Air, fire: float, flow: float, rise: float, deca
     return total
 
 
-@_kernel
+@inner
 def budget(bore: Bore, air: Air, case: Case, flow: float) -> tuple[float, ...]:
     """Each of TERMS in Pa, at the mass flow `flow`."""
     pieces, losses, fans, vehicles = bore
@@ -163,7 +161,7 @@ def budget(bore: Bore, air: Air, case: Case, flow: float) -> tuple[float, ...]:
     )
 
 
-@_kernel
+@kernel
 def net(bore: Bore, air: Air, case: Case, flow: float) -> float:
     """The pressure that is left to speed the air up. A steady state is a root."""
     a, b, c, d, e, f, g = budget(bore, air, case, flow)

@@ -1,9 +1,9 @@
 """The roots of the steady pressure balance, and which of them the air reaches."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from tunnelkit._jit import inner, kernel
 from tunnelkit.airflow._kernels import Air, Bore, Case, budget, net
 from tunnelkit.units import Array
 
@@ -13,10 +13,8 @@ _STEP, _LEAST_STEP = 0.04, 0.02
 #: m/s: a flow that is still, but has a direction.
 _NUDGE = 1e-4
 
-_kernel = njit(nogil=True, cache=True, error_model="numpy")
 
-
-@_kernel
+@inner
 def _next(air: Air, flow: float, sign: float) -> float:
     """One step on from `flow`. The balance has a kink at 0, so a step stops on each side of it."""
     here, nudge = sign * flow, _NUDGE * air.unit_flow
@@ -26,7 +24,7 @@ def _next(air: Air, flow: float, sign: float) -> float:
     return sign * there
 
 
-@_kernel
+@inner
 def _tipped(bore: Bore, air: Air, case: Case, flow: float) -> float:
     """`flow`, or a flow the other way if it is stalled and the fire can draw the other way.
 
@@ -39,7 +37,7 @@ def _tipped(bore: Bore, air: Air, case: Case, flow: float) -> float:
     return flow
 
 
-@_kernel
+@inner
 def _tendency(bore: Bore, air: Air, case: Case, flow: float) -> float:
     """Positive if the flow grows from here. Still air takes the side with the stronger draught."""
     pressure = net(bore, air, case, flow)
@@ -52,7 +50,7 @@ def _tendency(bore: Bore, air: Air, case: Case, flow: float) -> float:
     return 1.0 if forward > back * (1 + 1e-9) else -1.0
 
 
-@_kernel
+@inner
 def _refine(bore: Bore, air: Air, case: Case, low: float, high: float, falls: bool) -> float:
     """The root between two flows, by bisection. `falls` says that `net` is positive at `low`."""
     if low < 0 < high and net(bore, air, case, 0.0) == 0:
@@ -66,7 +64,7 @@ def _refine(bore: Bore, air: Air, case: Case, low: float, high: float, falls: bo
     return (low + high) / 2
 
 
-@_kernel
+@inner
 def states(bore: Bore, air: Air, case: Case, found: Array) -> int:
     """Write the roots into `found` in rising order, and count them.
 
@@ -86,7 +84,7 @@ def states(bore: Bore, air: Air, case: Case, found: Array) -> int:
     return count
 
 
-@_kernel
+@inner
 def _nearest(bore: Bore, air: Air, case: Case, start: float, found: Array, count: int) -> float:
     """The stable state in which a flow ends that starts at `start` and follows `net`."""
     slack = 1e-7 * air.unit_flow
@@ -101,7 +99,7 @@ def _nearest(bore: Bore, air: Air, case: Case, start: float, found: Array, count
     return found[0]
 
 
-@_kernel
+@inner
 def _reached(bore: Bore, air: Air, case: Case, start: float, found: Array, count: int) -> float:
     """As `_nearest`, but a stalled flow turns round if it can."""
     flow = _nearest(bore, air, case, start, found, count)
@@ -109,7 +107,7 @@ def _reached(bore: Bore, air: Air, case: Case, start: float, found: Array, count
     return flow if other == flow else _nearest(bore, air, case, other, found, count)
 
 
-@_kernel
+@inner
 def _lit(bore: Bore, air: Air, case: Case, found: Array) -> tuple[float, int]:
     """The state that the cold flow turns into when the fire is lit, and the count of `found`."""
     states(bore, air, Case(0.0, case.wall, case.area, case.push, case.queue, 0.0), found)
@@ -118,12 +116,12 @@ def _lit(bore: Bore, air: Air, case: Case, found: Array) -> tuple[float, int]:
     return _reached(bore, air, case, cold, found, count), count
 
 
-@_kernel
+@inner
 def case_of(cases: Array, n: int) -> Case:
     return Case(cases[n, 0], cases[n, 1], cases[n, 2], cases[n, 3], cases[n, 4], cases[n, 5])
 
 
-@_kernel
+@kernel
 def solve(
     bore: Bore,
     air: Air,
@@ -146,7 +144,7 @@ def solve(
             budgets[n, k] = term
 
 
-@_kernel
+@inner
 def _walk(bore: Bore, air: Air, case: Case, flow: float) -> float:
     """The first stable state that a flow meets as it follows `net`."""
     sign = np.sign(_tendency(bore, air, case, flow))
@@ -158,7 +156,7 @@ def _walk(bore: Bore, air: Air, case: Case, flow: float) -> float:
     return _refine(bore, air, case, min(flow, following), max(flow, following), True)
 
 
-@_kernel
+@inner
 def settle(bore: Bore, air: Air, case: Case, start: float) -> float:
     """As `_reached`, without the other roots."""
     flow = _walk(bore, air, case, start)
@@ -166,7 +164,7 @@ def settle(bore: Bore, air: Air, case: Case, start: float) -> float:
     return flow if other == flow else _walk(bore, air, case, other)
 
 
-@_kernel
+@inner
 def passes(bore: Bore, air: Air, case: Case, start: float, needed: float) -> bool:
     """Whether a flow that starts at `start` settles at or beyond `needed`, which has a sign.
 

@@ -2,15 +2,12 @@
 
 Each takes and returns plain numbers in SI units, with temperatures in kelvin and heat in watts.
 A pressure is positive where it pushes the air towards increasing position.
-
-Numba does not notice a change here in the cached kernels of other files: delete their caches.
 """
 
 import math
 
-from numba import njit
-
 from tunnelkit import units
+from tunnelkit._jit import kernel
 
 GRAVITY = units.GRAVITY
 #: J/(kg K), held constant.
@@ -24,22 +21,20 @@ BACKLAYER_HEIGHTS = 18.5
 
 _DENSITY_TIMES_TEMPERATURE = units.AIR_DENSITY * (units.AMBIENT + units.KELVIN)
 
-_term = njit(nogil=True, cache=True, error_model="numpy")
 
-
-@_term
+@kernel
 def air_density(temperature: float, altitude: float) -> float:
     """An ideal gas in the standard atmosphere: 1.2 kg/m³ at 20 °C and sea level."""
     return _DENSITY_TIMES_TEMPERATURE / temperature * (1 - 2.25577e-5 * altitude) ** 5.25588
 
 
-@_term
+@kernel
 def loss_pressure(resistance: float, mass_flow: float, density: float) -> float:
     """-R ṁ|ṁ| / (2ρ). R is K / A² for a local loss, and f Δx / (D_h A²) for friction."""
     return -0.5 * resistance * mass_flow * abs(mass_flow) / density
 
 
-@_term
+@kernel
 def throttling_pressure(
     mass_flow: float, area: float, density_before: float, density_after: float
 ) -> float:
@@ -50,7 +45,7 @@ def throttling_pressure(
     return -0.5 * mass_flow * abs(mass_flow) * (1 / density_after - 1 / density_before) / area**2
 
 
-@_term
+@kernel
 def fan_pressure(thrust: float, jet: float, velocity: float, density: float, area: float) -> float:
     """F (ρ / 1.2) (1 - u / u_jet) / A (Pachera et al., Eq. 7).
 
@@ -60,7 +55,7 @@ def fan_pressure(thrust: float, jet: float, velocity: float, density: float, are
     return thrust * density / RATED_DENSITY * (1 - velocity / jet) / area
 
 
-@_term
+@kernel
 def drag_pressure(
     drag_area: float, speed: float, velocity: float, density: float, area: float
 ) -> float:
@@ -68,19 +63,19 @@ def drag_pressure(
     return 0.5 * density * drag_area * (speed - velocity) * abs(speed - velocity) / area
 
 
-@_term
+@kernel
 def buoyancy_pressure(rise: float, density: float, ambient_density: float) -> float:
     """(ρ_0 - ρ) g Δz, where the airway rises by Δz towards increasing position."""
     return (ambient_density - density) * GRAVITY * rise
 
 
-@_term
+@kernel
 def wall_heat_loss(heat_transfer: float, perimeter: float, excess: float) -> float:
     """h P (T - T_0), in W per metre of tunnel. The walls stay at the ambient temperature."""
     return heat_transfer * perimeter * excess
 
 
-@_term
+@kernel
 def fire_rise(convective_heat: float, mass_flow: float) -> float:
     """Q_c / (|ṁ| c_p), the mixed temperature rise at the fire, up to GREATEST_RISE."""
     capacity = abs(mass_flow) * HEAT_CAPACITY
@@ -89,13 +84,13 @@ def fire_rise(convective_heat: float, mass_flow: float) -> float:
     return convective_heat / capacity
 
 
-@_term
+@kernel
 def grade_factor(grade: float) -> float:
     """1 + 0.033 θ, θ in degrees downhill (Pachera et al., Eq. 3). Uphill gets no credit."""
     return 1 + 0.033 * math.degrees(math.atan(max(-grade, 0.0)))
 
 
-@_term
+@kernel
 def li_velocity(heat: float, height: float, grade: float, ambient: float, density: float) -> float:
     """The critical velocity of Li, Lei and Ingason (Pachera et al., Eqs. 2 and 3).
 
@@ -107,7 +102,7 @@ def li_velocity(heat: float, height: float, grade: float, ambient: float, densit
     return min(0.81 * size ** (1 / 3), 0.43) * scale * grade_factor(grade)
 
 
-@_term
+@kernel
 def backlayering(velocity: float, critical: float, height: float, room: float) -> float:
     """18.5 H ln(u_c / |u|) (Pachera et al., Eq. 4), from 0 to the `room` upstream of the fire."""
     if abs(velocity) >= critical:
@@ -117,7 +112,7 @@ def backlayering(velocity: float, critical: float, height: float, room: float) -
     return min(BACKLAYER_HEIGHTS * height * math.log(critical / abs(velocity)), room)
 
 
-@_term
+@kernel
 def ceiling_rise(
     heat: float,
     convective_heat: float,
@@ -143,7 +138,7 @@ def ceiling_rise(
     return min(rise / headroom ** (5 / 3), GREATEST_RISE)
 
 
-@_term
+@kernel
 def ceiling_decay(distance: float, height: float) -> float:
     """The share of `ceiling_rise` that is left at a distance downstream."""
     heights = abs(distance) / height

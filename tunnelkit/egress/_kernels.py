@@ -8,8 +8,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from tunnelkit._jit import inner, kernel
 from tunnelkit.units import Array
 
 #: The last axis of a table of hazards: two rates, the extinction, and the rates' integrals.
@@ -35,7 +35,7 @@ class Walker(NamedTuple):
     dose_speed: float
 
 
-@njit(nogil=True, cache=True)
+@kernel(error_model="python")
 def add_doses(air: Array, time: Array) -> None:
     """Integrate the two rates over time, by the trapezoidal rule."""
     for node in range(air.shape[0]):
@@ -47,7 +47,7 @@ def add_doses(air: Array, time: Array) -> None:
                 air[node, frame, dose] = air[node, frame - 1, dose] + gained
 
 
-@njit(nogil=True, cache=True)
+@kernel(allocates=True, error_model="python")
 def never_improving(air: Array, time: Array) -> Array:
     """The table in which each hazard stays at the worst that it has been."""
     worst = air.copy()
@@ -59,7 +59,7 @@ def never_improving(air: Array, time: Array) -> Array:
     return worst
 
 
-@njit(nogil=True, cache=True)
+@inner(error_model="python")
 def _seek(time: Array, moment: float, frame: int) -> tuple[int, float]:
     """The frame before `moment`, from `frame` on, and the next one's weight. The last is held."""
     while frame < time.size - 2 and time[frame + 1] <= moment:
@@ -68,7 +68,7 @@ def _seek(time: Array, moment: float, frame: int) -> tuple[int, float]:
     return frame, min(max(weight, 0.0), 1.0)
 
 
-@njit(nogil=True, cache=True)
+@inner(error_model="python")
 def _pace(who: Walker, extinction: float, dose: float) -> float:
     """Seconds per metre."""
     speed = who.speed
@@ -79,13 +79,13 @@ def _pace(who: Walker, extinction: float, dose: float) -> float:
     return 1 / (speed * (1 - (1 - who.dose_speed) * min(dose / who.limit, 1.0)))
 
 
-@njit(nogil=True, cache=True, inline="always")
+@inner(inline="always", error_model="python")
 def _at(air: Array, node: int, frame: int, weight: float, what: int) -> float:
     before = air[node, frame, what]
     return float(before + weight * (air[node, frame + 1, what] - before))
 
 
-@njit(nogil=True, cache=True)
+@kernel(error_model="python")
 def walk(
     track: Track,
     air: Array,
@@ -154,7 +154,7 @@ def walk(
         heat_rate = _at(air, node, frame, weight, HEAT)
 
 
-@njit(nogil=True, cache=True)
+@inner(error_model="python")
 def _credited(
     track: Track,
     air: Array,
@@ -182,7 +182,7 @@ def _credited(
     return least
 
 
-@njit(nogil=True, cache=True)
+@kernel(error_model="python")
 def dose_reach(
     track: Track,
     air: Array,
@@ -208,7 +208,7 @@ def dose_reach(
             distance[way, node], covered[way, node] = reach, min(seen, reach)
 
 
-@njit(nogil=True, cache=True)
+@kernel(error_model="python")
 def simple_reach(
     track: Track,
     lost: Array,

@@ -8,8 +8,9 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numba.cpython.unsafe.numbers import trailing_zeros
+
+from tunnelkit._jit import inner, kernel
 
 _lowest_bit: Any = trailing_zeros
 
@@ -17,7 +18,7 @@ _lowest_bit: Any = trailing_zeros
 NEAR = 2.0
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(allocates=True)
 def surface(z: Any, centre: Any, side: Any, half_length: Any, half_width: Any, around: int) -> Any:
     """Mesh a stack of horizontal ellipses, centred at x = `centre` and y = `side`.
 
@@ -55,7 +56,7 @@ def surface(z: Any, centre: Any, side: Any, half_length: Any, half_width: Any, a
     return vertices, centres, normals, area, size
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@inner(fastmath=True)
 def _point_sum(x: Any, centre_x: Any, normal_x: Any, facing: Any, across: Any, weight: Any) -> Any:
     """Eq. 11 for one target, given the parts of each term that do not depend on its `x`."""
     total = np.float32(0)
@@ -66,7 +67,7 @@ def _point_sum(x: Any, centre_x: Any, normal_x: Any, facing: Any, across: Any, w
     return total
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@inner(fastmath=True)
 def _edge_sum(edges: Any, count: int, target: Any) -> float:
     """Lambert's contour integral: the angle that each edge subtends, projected and weighted.
 
@@ -93,7 +94,7 @@ def _edge_sum(edges: Any, count: int, target: Any) -> float:
     return total / (2 * math.pi)
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@inner(fastmath=True)
 def _look(x: Any, centre_x: Any, normal_x: Any, facing: Any, seen: Any) -> None:
     """Set a bit of `seen` for each element that faces the target."""
     around = np.uint64(len(facing) // len(seen))
@@ -105,7 +106,7 @@ def _look(x: Any, centre_x: Any, normal_x: Any, facing: Any, seen: Any) -> None:
         seen[i] = bits
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inner
 def _outline(vertices: Any, seen: Any, power: Any, edges: Any) -> int:
     """List the edges across which the emission that a target sees changes. Returns their number.
 
@@ -139,7 +140,7 @@ def _outline(vertices: Any, seen: Any, power: Any, edges: Any) -> int:
     return count
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(allocates=True)
 def radiate(
     vertices: Any,
     centres: Any,

@@ -16,8 +16,8 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 
+from tunnelkit._jit import inner, kernel
 from tunnelkit.liner._arrays import CLOCK, Lanes, Loads, Nodes, Output, Wall
 from tunnelkit.liner._tables import INTERVALS
 from tunnelkit.units import KELVIN, STEFAN_BOLTZMANN
@@ -37,7 +37,7 @@ _LONGEST_SOAK = 86_400.0
 _CONTACT = 1e7
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inner
 def _enthalpy_at(table: Any, temperature: float) -> float:
     interval = 0
     while interval < INTERVALS - 1 and table[interval + 1, 0] <= temperature:
@@ -45,7 +45,7 @@ def _enthalpy_at(table: Any, temperature: float) -> float:
     return interval + (temperature - table[interval, 0]) / table[interval, 1]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inner
 def _mesh(wall: Wall, nodes: Nodes, clock: Any, lane: int) -> None:
     """Set a lane's cells from its face inwards, and restart its time stepping."""
     last, before = len(wall.depth) - 1, 0.0
@@ -61,7 +61,7 @@ def _mesh(wall: Wall, nodes: Nodes, clock: Any, lane: int) -> None:
     clock.last_step, clock.wish = math.inf, _FIRST_STEP
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inner
 def _start(wall: Wall, loads: Loads, nodes: Nodes, clock: Any, lane: int, slab: int) -> None:
     """Put a fresh slab in a lane."""
     clock.slab, clock.row = slab, wall.layer[-1] + loads.concrete[slab]
@@ -78,7 +78,7 @@ def _start(wall: Wall, loads: Loads, nodes: Nodes, clock: Any, lane: int, slab: 
     _mesh(wall, nodes, clock, lane)
 
 
-@njit(cache=True, nogil=True, error_model="numpy", inline="always")
+@inner(inline="always")
 def _plan(wall: Wall, loads: Loads, clock: Any, lanes: Lanes, lane: int) -> Any:
     """Choose a lane's next step, to land on each knot. Returns the flux and gas at its end."""
     curve, knots = loads.curve[clock.slab], loads.knots.shape[1]
@@ -113,7 +113,7 @@ def _plan(wall: Wall, loads: Loads, clock: Any, lanes: Lanes, lane: int) -> Any:
     return lanes.rate[lane] * (clock.gain - lanes.memory[lane] * clock.last_gain), gas
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inner
 def _assemble(tables: Any, nodes: Nodes, lanes: Lanes) -> None:
     """Guess the enthalpy at the end of the step, and linearise the heat stored about it."""
     flat, (count, width) = tables.reshape(-1, 3), nodes.guess.shape
@@ -137,7 +137,7 @@ def _assemble(tables: Any, nodes: Nodes, lanes: Lanes) -> None:
             known[j, n] = inertia * (trial + slope * known[j, n])
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inner
 def _sweep(nodes: Nodes, lanes: Lanes) -> None:
     """Solve every lane's tridiagonal system into `guess` and `trial`, with its error and rise."""
     (count, width), known, diagonal = nodes.guess.shape, nodes.known, nodes.diagonal
@@ -166,7 +166,7 @@ def _sweep(nodes: Nodes, lanes: Lanes) -> None:
             lanes.rise[n] = max(lanes.rise[n], there * (solved - nodes.enthalpy[j, n]))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inner
 def _commit(nodes: Nodes, lanes: Lanes) -> None:
     """Move the lanes whose step was accepted on to its end."""
     count, width = nodes.guess.shape
@@ -181,7 +181,7 @@ def _commit(nodes: Nodes, lanes: Lanes) -> None:
             nodes.peak[j, n] = max(nodes.peak[j, n], now)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inner
 def _record(wall: Wall, out: Output, nodes: Nodes, clock: Any, lane: int, end: float) -> None:
     """Interpolate the results at the recording times that this step passes."""
     slab, face = clock.slab, clock.face
@@ -198,14 +198,14 @@ def _record(wall: Wall, out: Output, nodes: Nodes, clock: Any, lane: int, end: f
         clock.record += 1
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inner
 def _pass_on_peak(wall: Wall, nodes: Nodes, clock: Any, lane: int) -> None:
     """Depths that have spalled off report the exposed face, so they share its peak."""
     for j in range(wall.face, clock.face):
         nodes.peak[j, lane] = max(nodes.peak[j, lane], nodes.peak[clock.face, lane])
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inner
 def _spall(wall: Wall, nodes: Nodes, clock: Any, lane: int) -> None:
     """Remove the concrete down to the 250 °C isotherm or the reinforcement, and any protection.
 
@@ -228,7 +228,7 @@ def _spall(wall: Wall, nodes: Nodes, clock: Any, lane: int) -> None:
     _mesh(wall, nodes, clock, lane)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inner
 def _finish(wall: Wall, out: Output, nodes: Nodes, clock: Any, lane: int) -> None:
     """Write a slab's peaks."""
     _pass_on_peak(wall, nodes, clock, lane)
@@ -251,7 +251,7 @@ def _finish(wall: Wall, out: Output, nodes: Nodes, clock: Any, lane: int) -> Non
             break
 
 
-@njit(cache=True, nogil=True, error_model="numpy", inline="always")
+@inner(inline="always")
 def _judge(wall: Wall, nodes: Nodes, clock: Any, lane: int, error: float) -> bool:
     """Whether a lane's step stands; either way, set the length that it wishes for next."""
     # The allowed error is in intervals of enthalpy, and grows with the heating so far.
@@ -272,7 +272,7 @@ def _judge(wall: Wall, nodes: Nodes, clock: Any, lane: int, error: float) -> boo
     return stands or clock.step <= 2 * _LEAST_STEP
 
 
-@njit(cache=True, nogil=True, error_model="numpy", inline="always")
+@inner(inline="always")
 def _expose(wall: Wall, nodes: Nodes, face: int, lane: int, flux: float, gas: float) -> None:
     """Add the heat through a lane's two faces, with radiation linearised about the guess."""
     emission, kelvin = (
@@ -295,7 +295,7 @@ def conduct(wall: Wall, loads: Loads, out: Output, first: int, stop: int) -> boo
     return _conduct(wall, loads, out, first, stop, nodes, lanes, np.zeros(width, CLOCK))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _conduct(
     wall: Wall,
     loads: Loads,

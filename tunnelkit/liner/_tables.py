@@ -4,13 +4,14 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
+
+from tunnelkit._jit import kernel
 
 #: Enthalpy is counted in the equal intervals of a material's table.
 INTERVALS = 512
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(allocates=True)
 def tabulate(temperature: Any, conductivity: Any, capacity: Any) -> Any:
     """Invert H(T) for each row of ρc, in INTERVALS equal steps of enthalpy.
 

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from tunnelkit._jit import kernel
 from tunnelkit.units import Array
 
 Whole = NDArray[np.int64]
@@ -14,7 +14,7 @@ Whole = NDArray[np.int64]
 DAY = 1440.0
 
 
-@njit(nogil=True, cache=True)
+@kernel(allocates=True, error_model="python")
 def poisson_quantile(quantile: Array, mean: Array) -> Whole:
     """The least count whose Poisson probability reaches `quantile`, by summing from zero.
 
@@ -32,7 +32,7 @@ def poisson_quantile(quantile: Array, mean: Array) -> Whole:
     return counts
 
 
-@njit(nogil=True, cache=True)
+@kernel(error_model="python")
 def shorten_nights(room: Array, sample: Whole, start: Array, end: Array, centre: float) -> None:
     """Cut `room`, the longest shift on (sample, night), so that no shift meets an incident.
 
@@ -46,7 +46,7 @@ def shorten_nights(room: Array, sample: Whole, start: Array, end: Array, centre:
             room[sample[n], night] = min(room[sample[n], night], 2 * clear)
 
 
-@njit(nogil=True, cache=True)
+@kernel(allocates=True, error_model="python")
 def place_shifts(
     room: Array,
     bores: int,

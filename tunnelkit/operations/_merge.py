@@ -1,9 +1,9 @@
 """The kernel that merges overlapping closures into one history of functionality."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from tunnelkit._jit import inner, kernel
 from tunnelkit.units import Array
 
 Whole = NDArray[np.int64]
@@ -12,13 +12,13 @@ Whole = NDArray[np.int64]
 ALL_BORES = -1
 
 
-@njit(nogil=True, cache=True)
+@inner(error_model="python")
 def bore_capacity(lanes: int, lanes_closed: int, speed_ratio: float) -> float:
     """The share of one bore's capacity that is left: open lanes / lanes × speed ratio."""
     return max(lanes - lanes_closed, 0) / lanes * speed_ratio
 
 
-@njit(nogil=True, cache=True)
+@kernel(allocates=True, error_model="python")
 def merge_closures(
     start: Array,
     end: Array,

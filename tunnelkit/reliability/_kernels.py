@@ -3,17 +3,15 @@
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from tunnelkit._jit import kernel
 from tunnelkit.airflow._kernels import Air, Bore, Case, budget
 from tunnelkit.airflow._roots import case_of, passes, settle
 from tunnelkit.units import Array
 
-_kernel = njit(nogil=True, cache=True, error_model="numpy")
 
-
-@_kernel
+@kernel(allocates=True)
 def cold_flows(bore: Bore, air: Air, cases: Array) -> Array:
     """Each case's mass flow before the fire. With no moving vehicles, it solves a quadratic."""
     calm = Case(0.0, 0.0, 1.0, 0.0, 0.0, 0.0)
@@ -30,14 +28,14 @@ def cold_flows(bore: Bore, air: Air, cases: Array) -> Array:
     return flows
 
 
-@_kernel
+@kernel
 def draughts(bore: Bore, air: Air, cases: Array, flows: Array) -> None:
     """Turn the flows before each fire into those that it settles on."""
     for n in range(len(cases)):
         flows[n] = settle(bore, air, case_of(cases, n), flows[n])
 
 
-@_kernel
+@kernel
 def find_failures(
     bore: Bore, air: Air, cases: Array, starts: Array, needed: Array, failed: NDArray[np.bool_]
 ) -> None:

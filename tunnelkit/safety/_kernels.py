@@ -1,12 +1,11 @@
 """The inner loops of the mapping. Cells are counted in the frame of the fire."""
 
-from numba import njit
-
+from tunnelkit._jit import kernel
 from tunnelkit.traffic.year import Indices
 from tunnelkit.units import Array
 
 
-@njit(nogil=True, cache=True)
+@kernel(error_model="python")
 def mortality(distance: Array, share: Array, ways: Array, spacing: float, lost: Array) -> None:
     """Add up in `lost`, on (fire, place, cell), the share of people who reach no exit.
 
@@ -27,7 +26,7 @@ def mortality(distance: Array, share: Array, ways: Array, spacing: float, lost: 
                         lost[fire, place, cell] += share[person] * (1 - found)
 
 
-@njit(nogil=True, cache=True, fastmath=True)
+@kernel(fastmath=True, error_model="python")
 def expose(
     queue: Array,
     kept: Array,

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from tunnelkit._jit import kernel
 from tunnelkit.airflow._terms import HEAT_CAPACITY
 from tunnelkit.smoke._layout import (
     BURNT,
@@ -22,7 +23,7 @@ from tunnelkit.smoke._layout import (
     OUT_MASS_FLOW,
     PUSH,
     VENTED,
-    kernel,
+    inner,
 )
 from tunnelkit.smoke._momentum import accelerate, door_pressure, find_flow, forces
 from tunnelkit.smoke._source import (
@@ -63,7 +64,7 @@ GREATEST_FLOW = 2.0**17
 HALVINGS = 48
 
 
-@kernel
+@inner
 def _record(work: Array, fields: Array, density: float) -> None:
     for c in range(fields.shape[1]):
         fields[OUT_DEFICIT, c] = work[DEFICIT, c + 1]
@@ -74,7 +75,7 @@ def _record(work: Array, fields: Array, density: float) -> None:
         fields[OUT_MASS_FLOW, c] = 0.5 * density * mass
 
 
-@kernel
+@inner
 def _record_traffic(streams: Records, vehicles: Array, traffic: Array, n: int, cell: float) -> None:
     for s in range(streams.size):
         if streams[s]["tube"] == 0:
@@ -84,7 +85,7 @@ def _record_traffic(streams: Records, vehicles: Array, traffic: Array, n: int, c
                     traffic[kind, n, side, c] += vehicles[s, kind, c] / cell
 
 
-@kernel
+@inner
 def _settle(
     case: np.void, state: np.void, grid: Array, work: Array, fans: Records, branches: Records
 ) -> None:
@@ -109,7 +110,7 @@ def _settle(
                     branches[b]["momentum"] += density * grid[INERTIA, f] * flow
 
 
-@kernel
+@inner
 def _extract(
     case: np.void,
     state: np.void,
@@ -132,7 +133,7 @@ def _extract(
             state["burnt_out"] += step * taken * burnt
 
 
-@kernel
+@inner
 def _push(case: np.void, grid: Array, work: Array, branches: Records, step: float) -> None:
     """Pass gas through the doors, which come first, and add the pressures to every branch."""
     density = case["density"]
@@ -154,7 +155,7 @@ def _push(case: np.void, grid: Array, work: Array, branches: Records, step: floa
         accelerate(branch, pressure, stiffness, step)
 
 
-@kernel
+@kernel(fastmath=True)
 def simulate(
     cases: Records,
     grid: Array,

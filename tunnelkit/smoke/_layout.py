@@ -5,17 +5,17 @@ portal. Rows on faces hold the entry portal at index 0, so face f lies between i
 
 The pressure hardly changes, so ρT is constant. The `DEFICIT` 1 - ρ/ρ₀ is then the heat that a
 cubic metre holds over ρ₀ c_p T₀, and heat added is volume added.
-
-Numba does not notice a change in one file in the cached kernels of another: delete the caches.
 """
 
-import numpy as np
-from numba import njit
+import functools
 
+import numpy as np
+
+from tunnelkit import _jit
 from tunnelkit.traffic._kernels import FAR as FAR
 
 #: Kernels hold no infinities (see `FAR`), so that their loops may be vectorised.
-kernel = njit(nogil=True, cache=True, fastmath=True, error_model="numpy")
+inner = functools.partial(_jit.inner, fastmath=True)
 
 # Rows of the grid, on cells: m³, 1/m³, 1/m⁴, and the wall's heat transfer over ρ₀ c_p in m³/s.
 VOLUME, PER_VOLUME, PER_AREA_SQUARED, COOLING = range(4)

@@ -31,12 +31,12 @@ from tunnelkit.smoke._layout import (
     STIFFNESS,
     SWELL,
     VENTED,
-    kernel,
+    inner,
 )
 from tunnelkit.units import Array
 
 
-@kernel
+@inner
 def forces(
     grid: Array, work: Array, first: int, end: int, ambient: float, speed: float
 ) -> tuple[float, float]:
@@ -64,7 +64,7 @@ def forces(
     return total, stiffness
 
 
-@kernel
+@inner
 def accelerate(branch: np.void, pressure: float, stiffness: float, step: float) -> None:
     """Add a step's pressure to a branch.
 
@@ -76,7 +76,7 @@ def accelerate(branch: np.void, pressure: float, stiffness: float, step: float) 
     branch["momentum"] += step * pressure / branch["weight"]
 
 
-@kernel
+@inner
 def door_pressure(
     grid: Array, work: Array, door: np.void, case: np.void, density: float
 ) -> tuple[float, float]:
@@ -91,7 +91,7 @@ def door_pressure(
     return pressure, 0.5 * resistance * density * abs(door["flow"])
 
 
-@kernel
+@inner
 def _solve(system: Array) -> None:
     """Gauss-Jordan elimination of a small positive definite system, in its last column."""
     size = system.shape[0]
@@ -105,7 +105,7 @@ def _solve(system: Array) -> None:
         system[row, size] /= system[row, row]
 
 
-@kernel
+@inner
 def find_flow(
     grid: Array,
     work: Array,
@@ -158,7 +158,7 @@ def find_flow(
                 work[tube, FLOW, f] += flow
 
 
-@kernel
+@inner
 def cold_velocity(work: Array, face: int, area: float) -> float:
     """The mass flow through a face, as a velocity of ambient air in this area."""
     return work[FLOW, face] * (1 - work[FACE_DEFICIT, face]) / area

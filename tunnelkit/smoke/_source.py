@@ -29,7 +29,7 @@ from tunnelkit.smoke._layout import (
     SWELL,
     VOLUME,
     WARMTH,
-    kernel,
+    inner,
 )
 from tunnelkit.smoke._momentum import cold_velocity
 from tunnelkit.units import Array
@@ -46,7 +46,7 @@ _TRUST = 0.15
 _OVERSHOOT = 0.002
 
 
-@kernel
+@inner
 def _on_curve(curve: Array, time: float) -> float:
     low, high = 0, curve.shape[1] - 1
     if time < 0 or time > curve[0, high]:
@@ -58,7 +58,7 @@ def _on_curve(curve: Array, time: float) -> float:
     return curve[1, low] + share * (curve[1, high] - curve[1, low])
 
 
-@kernel
+@inner
 def design_heat(case: np.void, state: np.void, curve: Array, time: float) -> float:
     """The heat release rate that the fuel offers, after any fixed fire fighting."""
     heat = _on_curve(curve, time)
@@ -69,13 +69,13 @@ def design_heat(case: np.void, state: np.void, curve: Array, time: float) -> flo
     return min(heat, case["fffs_cap"] + excess * left)
 
 
-@kernel
+@inner
 def uncooled(case: np.void, state: np.void, time: float) -> float:
     """The share of the gas's heat that the spray of fixed fire fighting leaves in it."""
     return 1 - case["fffs_cooling"] * min(max((time - state["fffs"]) / case["knockdown"], 0.0), 1.0)
 
 
-@kernel
+@inner
 def ceiling(case: np.void, heat: float, velocity: float) -> float:
     """The greatest rise of the gas temperature under the ceiling."""
     radius = math.sqrt(heat / (1e6 * INTENSITY * math.pi))
@@ -86,12 +86,12 @@ def ceiling(case: np.void, heat: float, velocity: float) -> float:
     )
 
 
-@kernel
+@inner
 def _face(case: np.void, cells: int, position: float) -> int:
     return min(max(int(position / case["cell"] + 0.5), 0), cells)
 
 
-@kernel
+@inner
 def measure(case: np.void, state: np.void, work: Array, heat: float) -> None:
     """Note the velocity of the air that passes the fire, and the critical velocity."""
     cells, x = work.shape[1] - 2, case["position"]
@@ -102,14 +102,14 @@ def measure(case: np.void, state: np.void, work: Array, heat: float) -> None:
     state["critical"] = li_velocity(heat, case["height"], grade, case["ambient"], case["density"])
 
 
-@kernel
+@inner
 def lay_out(case: np.void, work: Array) -> None:
     """Note how the ceiling layer cools along the tunnel, after Li and Ingason."""
     for i in range(work.shape[1]):
         work[WARMTH, i] = ceiling_decay((i - 0.5) * case["cell"] - case["position"], case["height"])
 
 
-@kernel
+@inner
 def move_layer(case: np.void, state: np.void, work: Array, time: float, step: float) -> None:
     """Advance or withdraw the ceiling layer's two tips."""
     cells, x, critical = work.shape[1] - 2, case["position"], state["critical"]
@@ -135,7 +135,7 @@ def move_layer(case: np.void, state: np.void, work: Array, time: float, step: fl
             state["reach_low"] = reach
 
 
-@kernel
+@inner
 def share_out(case: np.void, state: np.void, work: Array) -> tuple[int, int]:
     """Share the fire between its seat and its layer. Returns the indices that it spans."""
     cells, cell, x = work.shape[1] - 2, case["cell"], case["position"]
@@ -160,7 +160,7 @@ def share_out(case: np.void, state: np.void, work: Array) -> tuple[int, int]:
     return first, last + 1
 
 
-@kernel
+@inner
 def heat_up(grid: Array, work: Array, first: int, end: int, swell: float, flame: float) -> float:
     """Add `swell` m³/s of heat to the cells, and return how much of it they take.
 
@@ -180,7 +180,7 @@ def heat_up(grid: Array, work: Array, first: int, end: int, swell: float, flame:
     return added
 
 
-@kernel
+@inner
 def safe_step(grid: Array, work: Array, first: int, end: int, flame: float) -> float:
     """The longest step that overheats no cell, should the inflow that cooled it have failed."""
     fastest = 1e-9
@@ -195,7 +195,7 @@ def safe_step(grid: Array, work: Array, first: int, end: int, flame: float) -> f
     return 1 / fastest
 
 
-@kernel
+@inner
 def quench(grid: Array, work: Array, first: int, end: int, flame: float) -> float:
     """Take back what a step has put into the cells past the flame's deficit, and return its m³."""
     excess = 0.0
@@ -205,12 +205,12 @@ def quench(grid: Array, work: Array, first: int, end: int, flame: float) -> floa
     return excess
 
 
-@kernel
+@inner
 def _oxygen_left(case: np.void, work: Array, i: int) -> float:
     return max(case["richest"] * (1 - work[DEFICIT, i]) - work[BURNT, i], 0.0)
 
 
-@kernel
+@inner
 def burn(
     case: np.void, state: np.void, grid: Array, work: Array, first: int, end: int, fuel: float
 ) -> float:

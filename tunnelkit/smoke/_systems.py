@@ -15,7 +15,7 @@ from tunnelkit.smoke._layout import (
     PUSH,
     STANDING,
     STIFFNESS,
-    kernel,
+    inner,
 )
 from tunnelkit.smoke._momentum import cold_velocity
 from tunnelkit.traffic._kernels import add_stop, count, stop_in_smoke
@@ -27,13 +27,13 @@ Records = NDArray[np.void]
 _PACE = 1 / 15
 
 
-@kernel
+@inner
 def ramp(elapsed: float, run_up: float) -> float:
     """The share of full output, `elapsed` after a start."""
     return min(max(elapsed / max(run_up, 1e-9), 0.0), 1.0)
 
 
-@kernel
+@inner
 def respond(
     case: np.void, state: np.void, streams: Records, limits: Array, signals: Array, detection: float
 ) -> None:
@@ -53,7 +53,7 @@ def respond(
                 add_stop(stream, limits[s], case["cell"], y, closure)
 
 
-@kernel
+@inner
 def drive(
     case: np.void, work: Array, streams: Records, limits: Array, vehicles: Array, time: float
 ) -> bool:
@@ -78,14 +78,14 @@ def drive(
     return moving
 
 
-@kernel
+@inner
 def _output(case: np.void, state: np.void, fan: np.void, time: float) -> float:
     clock = time if fan["timed"] else time - state["alarm"]
     up = ramp(clock - fan["start"], case["run_up"])
     return min(up, 1 - ramp(clock - fan["stop"], case["run_up"]))
 
 
-@kernel
+@inner
 def setting(case: np.void, state: np.void, fan: np.void, time: float) -> float:
     """The share of its full thrust that a fan gives, negative towards the entry portal."""
     output = _output(case, state, fan, time)
@@ -95,7 +95,7 @@ def setting(case: np.void, state: np.void, fan: np.void, time: float) -> float:
     return output * state["share"] if able else 0.0
 
 
-@kernel
+@inner
 def control(
     case: np.void, state: np.void, work: Array, fans: Records, time: float, step: float
 ) -> None:
@@ -125,7 +125,7 @@ def control(
     state["share"] = state["level"] / started
 
 
-@kernel
+@inner
 def blow(case: np.void, state: np.void, work: Array, fans: Records, time: float) -> None:
     """Set the pressures of the wind and the fans."""
     for tube in range(work.shape[0]):
@@ -146,7 +146,7 @@ def blow(case: np.void, state: np.void, work: Array, fans: Records, time: float)
             work[tube, STIFFNESS, f] += 0.5 * static / (jet * area)
 
 
-@kernel
+@inner
 def lose_momentum(grid: Array, work: Array, i: int, mass_flow: float) -> None:
     """Gas that leaves a cell by the side takes its momentum along."""
     half = 0.25 * mass_flow * (work[FLOW, i - 1] + work[FLOW, i]) * grid[PER_AREA_SQUARED, i]

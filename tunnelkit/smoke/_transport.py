@@ -20,7 +20,7 @@ from tunnelkit.smoke._layout import (
     PER_VOLUME,
     SWELL,
     VENTED,
-    kernel,
+    inner,
 )
 from tunnelkit.units import Array
 
@@ -28,7 +28,7 @@ from tunnelkit.units import Array
 _TRACE = 1e-30
 
 
-@kernel
+@inner
 def cool(grid: Array, work: Array) -> float:
     """Start a step: the walls shrink the gas. Returns the volume lost, in m³/s."""
     lost = 0.0
@@ -43,7 +43,7 @@ def cool(grid: Array, work: Array) -> float:
     return lost
 
 
-@kernel
+@inner
 def turnover(grid: Array, work: Array) -> float:
     """The greatest share of a cell that flows in or out in a second."""
     most = 0.0
@@ -55,14 +55,14 @@ def turnover(grid: Array, work: Array) -> float:
     return most
 
 
-@kernel
+@inner
 def _slope(below: float, above: float) -> float:
     central = 0.5 * (below + above)
     rising = max(min(2 * min(below, above), central), 0.0)
     return rising + min(max(2 * max(below, above), central), 0.0)
 
 
-@kernel
+@inner
 def face_values(grid: Array, work: Array, step: float, flame: float) -> None:
     """What crosses each face during the step, taken from the cell that it comes from."""
     cells = work.shape[1] - 2
@@ -91,7 +91,7 @@ def face_values(grid: Array, work: Array, step: float, flame: float) -> None:
         work[BURNT_FLUX, f] = flow * (1 - deficit) * (below if flow > 0 else above)
 
 
-@kernel
+@inner
 def advance(grid: Array, work: Array, step: float) -> None:
     """Add the step's fluxes and sources to every cell."""
     for i in range(work.shape[1] - 2):
@@ -105,7 +105,7 @@ def advance(grid: Array, work: Array, step: float) -> None:
         work[BURNT, i + 1] = burnt if abs(burnt) > _TRACE else 0.0
 
 
-@kernel
+@inner
 def add_gas(work: Array, i: int, flow: float, deficit: float, burnt: float) -> None:
     """Add gas to a cell from the side, or take it. Call it after `face_values`."""
     work[SWELL, i] += flow * deficit

@@ -7,8 +7,8 @@ the exit lets through. The vehicles in a cell are the difference of N across it,
 """
 
 import numpy as np
-from numba import njit
 
+from tunnelkit._jit import inner
 from tunnelkit.units import Array
 
 #: Flows are per second and densities per metre, over the stream's lanes.
@@ -38,7 +38,7 @@ FAR = 1e12
 _ROUNDING = 1e-9
 
 
-@njit(nogil=True, cache=True, inline="always")
+@inner(fastmath=True, inline="always")
 def _planes(stream: np.void, length: float, y: float, time: float) -> tuple[float, float, float]:
     """The bounds on N of moving traffic and of the queue at the exit, and the moving density."""
     density = stream["flow"] / stream["speed"]
@@ -54,7 +54,7 @@ def _planes(stream: np.void, length: float, y: float, time: float) -> tuple[floa
     return min(moving, released), FAR, density if moving < released else critical
 
 
-@njit(nogil=True, cache=True)
+@inner(fastmath=True)
 def add_stop(stream: np.void, limit: Array, cell: float, y: float, time: float) -> None:
     """Let nobody pass `y` from `time` on."""
     if time >= FAR:
@@ -66,7 +66,7 @@ def add_stop(stream: np.void, limit: Array, cell: float, y: float, time: float) 
         limit[face] = min(limit[face], passed + stream["jam"] * max(y - face * cell, 0.0))
 
 
-@njit(nogil=True, cache=True)
+@inner(fastmath=True)
 def stop_in_smoke(
     stream: np.void, limit: Array, cell: float, time: float, smoke: Array, thickest: float
 ) -> None:
@@ -85,7 +85,7 @@ def stop_in_smoke(
             limit[face - 1] = min(limit[face - 1], limit[face] + stream["jam"] * cell)
 
 
-@njit(nogil=True, cache=True)
+@inner(fastmath=True)
 def count(
     stream: np.void, limit: Array, cell: float, time: float, stopped: Array, moving: Array
 ) -> None:

@@ -59,7 +59,7 @@ def test_a_keyword_changes_only_its_own_keys_of_a_table(lid):
         ({"hrr": [5, 30], "fire_position": [1, 2, 3]}, "as many of each"),
         ({"fire_position": [10, 1200]}, "fire_position: 1200 m is beyond"),
         ({"duration": 0}, "duration"),
-        ({"duration": "40 h", "interval": 1}, "more than a result can hold"),
+        ({"duration": "40 h", "interval": 1}, "the limit is 20,000,000 values"),
         ({"grwoth": "delayed"}, "Did you mean 'growth'"),
         ({"failed": ["fan"]}, "smoke.failed.*Did you mean 'fans'"),
         ({"fuel": {"soot": 10}}, 'smoke.fuel.soot.*"10 %"'),

@@ -98,7 +98,8 @@ def measure(case: np.void, state: np.void, work: Array, heat: float) -> None:
     low = cold_velocity(work, _face(case, cells, x - SEAT), case["area"])
     high = cold_velocity(work, _face(case, cells, x + SEAT), case["area"])
     velocity = state["approach"] = 0.5 * (low + high)
-    grade = case["grade"] if velocity >= 0 else -case["grade"]
+    # In air that is still but for rounding, the sign is noise and must not choose the grade.
+    grade = case["grade"] if velocity > -1e-9 else -case["grade"]
     state["critical"] = li_velocity(heat, case["height"], grade, case["ambient"], case["density"])
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tunnelkit import units
+from tunnelkit import limits, units
 from tunnelkit.airflow import _terms
 from tunnelkit.airflow.airway import Airway, build_airway, build_fans, fan_numbers
 from tunnelkit.curves import Curve
@@ -23,7 +23,6 @@ from tunnelkit.units import Array
 DEFAULT_HRR = 30.0
 
 _FEWEST_CELLS = 20
-_MOST_VALUES = 2e7
 
 
 class Scenario(NamedTuple):
@@ -177,11 +176,8 @@ def prepare(
     tunnel, table = study.tunnel, study.smoke or Smoke()
     cells = max(round(tunnel.length / (cell or table.cell)), _FEWEST_CELLS)
     interval = interval or table.interval
-    if cells * duration / interval > _MOST_VALUES:
-        raise InputError(
-            f"duration: {duration:g} s, every {interval:g} s in {cells} cells, is more than a "
-            "result can hold. Shorten it, or raise smoke.interval or smoke.cell."
-        )
+    fix = "Shorten it, or raise smoke.interval or smoke.cell."
+    limits.SMOKE_GRID.check("duration", cells * duration / interval, fix)
     time = np.r_[np.arange(max(math.ceil(duration / interval - 1e-6), 1)) * interval, duration]
     cell = tunnel.length / cells
     ambient = tunnel.ambient_temperature + units.KELVIN

@@ -36,6 +36,12 @@ class Limit(NamedTuple):
         return f"{float(f'{amount:.{digits}g}'):,.15g} {unit}"
 
 
+def check_memory(field: str, result: float, working: float, fix: str) -> None:
+    """Refuse a calculation by the bytes of its result, or by those that it holds beside it."""
+    RESULT.check(field, result, fix)
+    WORKING_MEMORY.check(field, working, fix)
+
+
 # Files that are read.
 STUDY_FILE = Limit(100e6, _BYTES, "the file holds {}")
 UPLOAD = Limit(10e6, _BYTES, "the file holds {}")
@@ -51,6 +57,18 @@ RESULT = Limit(8e9, _BYTES, "the result would take {}")
 WORKING_MEMORY = Limit(8e9, _BYTES, "the work would take {} of memory")
 #: Cells times recorded times, in one run of the smoke model.
 SMOKE_GRID = Limit(20e6, "values", "each field of the smoke would have {}")
+#: Cells times the steps that air at 1 m/s would take, in one run of the smoke model.
+SMOKE_WORK = Limit(20e9, "cell steps", "the smoke would take about {}")
+SCENARIOS = Limit(10e6, "scenarios", "life safety would simulate {}")
+DECK = Limit(10e9, "cells", "the deck would have {}")
+
+# One study. A fire's curve and a log's closures are bounded only by the size of their files.
+LIST = Limit(100e3, "entries", "the list has {}")
+#: Segments, losses, activities, types of people, groups of vehicles and the like.
+PARTS = Limit(10e3, "parts", "the list has {}")
+FANS = Limit(10e3, "jet fans", "the bore has {}")
+LAYERS = Limit(100, "layers", "the liner has {}")
+LEAVES = Limit(1e6, "leaves", "the event tree has {}")
 
 # Ranges of single inputs.
 MOST_SAMPLES = 10_000_000

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from tunnelkit import limits
 from tunnelkit.errors import InputError
 from tunnelkit.io.files import read_text
 from tunnelkit.io.template import read_template
@@ -16,7 +17,6 @@ from tunnelkit.study.study import Study
 _ALWAYS = ("format", "shape", "model", "installed")
 #: Endings of the keys whose text `load_study` takes for the name of a file.
 _FILE_KEYS = ("fire.curve", "records.closures", ".file")
-_LARGEST = 10_000_000
 _ZIP = b"PK\x03\x04"
 
 
@@ -77,7 +77,7 @@ def _named_files(tables: Mapping[str, Any], above: str = "") -> Iterator[str]:
 def _from_text(text: str) -> Study:
     try:
         tables = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         raise InputError(
             f"not valid TOML: {error}. Give a study file, or a filled-in template as .xlsx."
         ) from None
@@ -96,8 +96,7 @@ def uploaded_study(name: str, content: bytes) -> Study:
 
     No file that it names is opened. `name` stands in the messages.
     """
-    if len(content) > _LARGEST:
-        raise InputError(f"{name}: it is over {_LARGEST // 10**6} MB. Give a study file.")
+    limits.UPLOAD.check(name, len(content), "Open a larger study with `tunnelkit dashboard STUDY`.")
     workbook = PurePosixPath(name).suffix.lower() == ".xlsx" or content.startswith(_ZIP)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "study.xlsx" if workbook else "study.toml")

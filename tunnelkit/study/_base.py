@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
+from tunnelkit import limits
 from tunnelkit.errors import InputError, choice, suggest, switch, whole_number
 from tunnelkit.study import _display
 from tunnelkit.units import Measure
@@ -22,6 +23,17 @@ _WRONG_TYPE = {
     "tuple_type": "a list",
     "string_type": "text in quotes",
 }
+#: Keys that hold measurements, which may be many.
+_RECORDS = ("curve", "closures")
+
+
+def _check_length(key: str, value: Any) -> None:
+    """Refuse a vast list before its entries are read."""
+    is_list = isinstance(value, list | tuple | range) or getattr(value, "ndim", 0)
+    if is_list and key not in _RECORDS:
+        tables = isinstance(next(iter(value), None), BaseModel | Mapping)
+        limit = limits.PARTS if tables else limits.LIST
+        limit.check(key, len(value), "Join those that are alike, or leave some out.")
 
 
 class Input(BaseModel):
@@ -30,6 +42,8 @@ class Input(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     def __init__(self, /, **values: Any) -> None:
+        for key, value in values.items():
+            _check_length(key, value)
         try:
             super().__init__(**values)
         except ValidationError as error:

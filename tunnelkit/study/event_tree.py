@@ -17,7 +17,7 @@ NODES = ("location", "wind", "traffic", "size", "growth", "fffs", "ventilation")
 STATES = ("free", "rear-end", "congested")
 
 _PLACE = Measure("", 0, 1, '0.3 or "30 %" of the length', ("%",))
-_FRACTION = re.compile(r"\s*(\d+)\s*/\s*([1-9]\d*)\s*")
+_FRACTION = re.compile(r"\s*(\d{1,18})\s*/\s*([1-9]\d{0,17})\s*")
 #: Probabilities typed to three digits may miss 1 by this much.
 _ROUNDING = 0.002
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from tunnelkit import units
+from tunnelkit import limits, units
 from tunnelkit.errors import InputError, choice
 from tunnelkit.study._base import Input, measured, named, number_or_pairs, one_of, optional
 from tunnelkit.units import Measure, Value
@@ -159,7 +159,8 @@ class Liner(Input):
     protection: Annotated[tuple[Protection, ...], BeforeValidator(_as_layers)] = ()
 
     @model_validator(mode="after")
-    def _cover_fits(self) -> Self:
+    def _parts_fit(self) -> Self:
+        limits.LAYERS.check("protection", len(self.protection), "Join those of one material.")
         if self.cover >= self.thickness:
             raise InputError(
                 f"cover: {self.cover:g} m is not less than the thickness, {self.thickness:g} m. "

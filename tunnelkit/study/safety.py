@@ -1,12 +1,13 @@
 """The study's `[safety]` table."""
 
 import json
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from tunnelkit import units
+from tunnelkit import limits, units
 from tunnelkit.errors import InputError, whole_number
 from tunnelkit.study._base import Analysis, Input, counted, measured, named, optional, read_pairs
 from tunnelkit.study.egress import DELAY, EXIT_SPACING
@@ -165,6 +166,9 @@ class Safety(Analysis):
     measures: tuple[SafetyMeasure, ...] = ()
 
     def _fits(self, study: "Study") -> None:
+        branches = [*dict(self.tree).values(), self.detection_times or [None]]
+        fix = "Give its nodes, or detection_times, fewer branches."
+        limits.LEAVES.check("safety.tree", math.prod(map(len, branches)), fix)
         if self.reference.changes:
             reference_study(study, self)
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from tunnelkit import units
+from tunnelkit import limits, units
 from tunnelkit.errors import InputError, whole_number
 from tunnelkit.study._base import Input, counted, measured, optional, switched
 from tunnelkit.study._smoke_fields import DELAY, Delay, Positions
@@ -38,6 +38,7 @@ def _schedule(value: Any) -> tuple[tuple[int, float, float, int], ...]:
         isinstance(row, list | tuple) and len(row) in (3, 4) for row in value
     ):
         raise InputError(f": give rows of fan, start, stop and, if reversed, -1, as in {_ROW}.")
+    limits.PARTS.check("", len(value), "Join some periods of the same fan.")
     rows: list[tuple[int, float, float, int]] = []
     for n, (number, *times) in enumerate(value, 1):
         fan = whole_number(f"[{n}]", number, 1, _MOST_FANS)

@@ -1,11 +1,13 @@
 """The tunnel: its section, length, grade, bores and liner, and what acts on its air."""
 
+from bisect import bisect_right
 from itertools import pairwise
+from operator import itemgetter
 from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from tunnelkit import units
+from tunnelkit import limits, units
 from tunnelkit.errors import InputError
 from tunnelkit.study import _drawing
 from tunnelkit.study._base import Input, counted, measured, number_or_pairs
@@ -74,6 +76,8 @@ class Tunnel(Input):
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
+        fans = sum(bank.count for bank in self.jet_fans)
+        limits.FANS.check("jet_fans", fans, "Give fewer, each with more thrust.")
         for name, key in (("segments", "end"), ("losses", "position"), ("jet_fans", "position")):
             for number, part in enumerate(getattr(self, name), 1):
                 locate_fire(self, getattr(part, key), f"{name}[{number}].{key}")
@@ -107,7 +111,7 @@ def grade_at(tunnel: Tunnel, position: float) -> float:
     """The grade at a distance from the entry portal."""
     if not isinstance(tunnel.grade, tuple):
         return tunnel.grade
-    return next(grade for start, grade in reversed(tunnel.grade) if start <= position)
+    return tunnel.grade[max(bisect_right(tunnel.grade, position, key=itemgetter(0)) - 1, 0)][1]
 
 
 def locate_fire(tunnel: Tunnel, position: Value, field: str = "fire_position") -> float:

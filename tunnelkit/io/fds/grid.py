@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tunnelkit import limits
 from tunnelkit.errors import InputError
 from tunnelkit.io.fds.records import record
 from tunnelkit.study.section import Section
@@ -97,6 +98,7 @@ def build_grid(section: Section, start: float, end: float, cell: float) -> Grid:
             f"cell: {cell:g} m leaves fewer than 6 cells across the section. Give a smaller one."
         )
     count = math.ceil((end - start) / cell - 1e-9)
+    limits.DECK.check("cell", count * 2 * int(half.max()) * half.size, "Give a larger cell.")
     meshes = math.ceil(count / _MESH_CELLS)
     return Grid(cell, start, meshes, math.ceil(count / meshes), half)
 

@@ -7,11 +7,11 @@ dependencies:
   - defusedxml>=0.7
   - h5netcdf>=1.4
   - h5py>=3.11
-  - holoviews>=1.20
+  - holoviews>=1.21
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jupyterlab>=4.2
-  - nbconvert>=7.16
+  - nbconvert>=7.16.5
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
@@ -26,7 +26,7 @@ dependencies:
   - tomli-w>=1.0
   - tqdm>=4.66
   - tzdata>=2024.1
-  - xarray>=2025.1
+  - xarray>=2025.9
   - pip
   - pip:
       - -e .

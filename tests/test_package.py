@@ -9,7 +9,7 @@ import tunnelkit as tk
 
 LAYERS = [
     {"study", "units", "curves", "sampling", "results", "vocabulary", "errors"}
-    | {"limits", "_jit", "_parallel", "_progress", "_resources", "_scale", "_version"},
+    | {"limits", "_jit", "_parallel", "_progress", "_resources", "_scale", "_simd", "_version"},
     {"fire", "flux", "liner", "airflow", "smoke", "egress", "traffic"},
     {"resilience", "risk", "reliability", "safety", "operations"},
     {"pipeline", "io", "decision", "validation", "screening"},

@@ -25,6 +25,7 @@ from tunnelkit.dashboards._work import Courier, Worker
 from tunnelkit.errors import InputError
 from tunnelkit.io.study_file import load_study
 from tunnelkit.io.study_text import study_text, uploaded_study
+from tunnelkit.results import NOTICE
 from tunnelkit.study.study import Study
 
 PAGES: Mapping[str, type[Page]] = {
@@ -86,7 +87,9 @@ class Dashboard:
         reset.on_click(lambda _: self._load(self._base))
         self._side, self._boards = pn.Column(), pn.Column(sizing_mode="stretch_width")
         side = pn.Column(self._side, self._longer, reset, *self._loaders(), *self._savers())
-        main = (self._message, self._facts, self._boards, self._caveats)
+        notice = _text.pane("notice")
+        notice.object = f"<i>{html.escape(NOTICE)}</i>"
+        main = (self._message, self._facts, self._boards, self._caveats, notice)
         self.layout[:] = [
             pn.Row(self._title, self._tabs, self._status, sizing_mode="stretch_width"),
             pn.Row(

@@ -122,7 +122,7 @@ def test_ways_to_write_a_closure(read, row, start, minutes):
         ("3-May-17,6:00,,,", None, "neither"),
         ("31-Apr-17,6:00,6:08,8,", None, "not a day"),
         ("3-May-17,25:00,6:08,8,", None, "not a time"),
-        ("Total,,,5,", None, "'Total'"),
+        ("Soon,,,5,", None, "'Soon'"),
     ],
 )
 def test_a_doubtful_row_is_kept_and_reported_by_its_number(read, row, minutes, problem):

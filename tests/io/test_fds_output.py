@@ -115,7 +115,7 @@ def test_files_are_joined_and_no_column_is_lost(file):
         ("s,C\nTime,T\n", "no rows"),
         (NEW.replace("4.5000000E+001", "NaN"), "line 4, column 2: 'NaN'"),
         (NEW.replace("4.5000000E+001", "********"), "line 4, column 2"),
-        (NEW.replace("4.5000000E+001", "4,5"), "line 4 has more values"),
+        (NEW.replace("4.5000000E+001", "4,5"), "line 4 has more cells"),
         ("s,C\nTime,T\n3,1\n2,1\n1,1\n", "does not rise"),
     ],
 )

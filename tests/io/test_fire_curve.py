@@ -67,7 +67,7 @@ def test_options_settle_what_the_file_does_not(read):
         ("time,hrr\n0,0\n600,-5\n", "hrr: -5 MW"),
         ("time,a,b\n0,0,0\n600,1,2\n", "several columns of values: a, b"),
         ("time,mass (kg)\n0,0\n600,1\n", "'kg' is not one of"),
-        ("time (min) hrr (kW)\n0 0\n10 500\n", "headings cannot be matched"),
+        ("elapsed time heat release\n0 0\n10 500\n", "headings cannot be matched"),
         ("PK\x03\x04\0\0", "not a plain text file"),
     ],
 )

@@ -68,11 +68,14 @@ def test_a_file_as_windows_saves_it(study_file, encoding):
     assert tk.load_study(path) == expected
 
 
-def test_a_legacy_code_page_is_not_guessed(study_file):
+def test_a_legacy_code_page_is_not_guessed_in_silence(study_file):
     path = study_file()
-    path.write_bytes(path.read_bytes() + "# Zürich".encode("cp1252"))
-    with pytest.raises(tk.InputError, match="line 8 is not UTF-8"):
-        tk.load_study(path)
+    tables = path.read_bytes()
+    path.write_bytes('name = "Zürich"\n'.encode("cp1252") + tables)
+    with pytest.warns(tk.RangeWarning, match="line 1 is not UTF-8.*encoding="):
+        assert tk.load_study(path).name == "Zürich"
+    path.write_bytes('name = "Łódź"\n'.encode("cp1250") + tables)
+    assert tk.load_study(path, encoding="cp1250").name == "Łódź"
 
 
 def test_a_curve_is_found_beside_the_study_and_kept_in_it(study_file, tmp_path):

@@ -1,7 +1,7 @@
 """Read an operator's log of closures."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,13 +9,30 @@ import pandas as pd
 
 from tunnelkit.errors import InputError, choice, instance, switch, warn_all
 from tunnelkit.io.files import PathLike, as_path
-from tunnelkit.io.log_cells import day_comes_first
-from tunnelkit.io.log_rows import HEADINGS, Calendar, Row, Unusable, labels, read_closure
-from tunnelkit.io.sheets import Rows, cell_text, plain, read_sheets
+from tunnelkit.io.intake.cells import plain, trimmed
+from tunnelkit.io.intake.dates import day_comes_first, is_date
+from tunnelkit.io.intake.headings import CLOCK_LAYOUT, known_unit, split_unit
+from tunnelkit.io.intake.numbers import decimal_mark
+from tunnelkit.io.intake.options import Options, read_named
+from tunnelkit.io.intake.sheets import Sheet, read_sheets
+from tunnelkit.io.intake.table import is_summary
+from tunnelkit.io.log_rows import (
+    HEADINGS,
+    MINUTES_AND_SECONDS,
+    NUMERIC,
+    Calendar,
+    Row,
+    Unusable,
+    labels,
+    may_cross_clock_change,
+    read_closure,
+    without_currency,
+)
 from tunnelkit.operations.log_table import closure_row, log_table, place, problem_report
 from tunnelkit.study.records import KINDS, Closure
 
-_UNITS = {"min|mins|minutes": 1.0, "h|hr|hrs|hours": 60.0, "s|sec|seconds": 1 / 60, "days": 1440.0}
+_MINUTES = {"min": 1.0, "h": 60.0, "s": 1 / 60, "day": 1440.0}
+_TIMES = ("date", "start", "end", "end_date")
 _DIRECTION = re.compile(r"\b(?:(north|south|east|west|in|out) ?bound|([nsew])b)\b")
 #: The template's other sheets, which are not logs.
 _NO_LOGS = re.compile(r"read me|(static|dynamic) data|other settings|components|equipment|activit")
@@ -32,7 +49,7 @@ class Entry(NamedTuple):
 
 
 class _Line(NamedTuple):
-    sheet: str
+    sheet: Sheet
     number: int
     row: Row
     bore: str
@@ -48,15 +65,21 @@ class _Header(NamedTuple):
     others: dict[int, str]
 
 
-def _header(cells: list[Any]) -> _Header | None:
+def _unit(heading: str) -> float | None:
+    """The minutes in one of a column's units, if its heading gives one."""
+    if layout := CLOCK_LAYOUT.search(heading):
+        return MINUTES_AND_SECONDS if layout[1][0] in "mM" else None
+    return _MINUTES.get(split_unit(heading)[1])
+
+
+def _header(cells: list[str]) -> _Header | None:
     header = _Header({}, {}, {}, {})
     for column, cell in enumerate(cells):
-        if not isinstance(cell, str) or not cell:
+        if not cell:
             continue
-        bare, unit = plain(re.sub(r"[(\[].*?[)\]]", "", cell)), 1.0
-        for forms, minutes in _UNITS.items():
-            if re.search(rf" ({forms})$", plain(cell)) and not re.search("h:m", cell.lower()):
-                bare, unit = re.sub(rf"( in)? ({forms})$", "", bare), minutes
+        unit = _unit(cell)
+        bare = plain(split_unit(cell)[0] if unit else re.sub(r"[(\[].*?[)\]]", "", cell))
+        bare = re.sub(r" (utc|gmt|local|h+ mm( ss)?|mm ss)$", "", bare)
         name = next((name for name, forms in HEADINGS.items() if re.fullmatch(forms, bare)), None)
         if name in ("start", "end") and name in header.columns:  # Start date, Start time
             day = "date" if name == "start" else "end_date"
@@ -68,7 +91,8 @@ def _header(cells: list[Any]) -> _Header | None:
         if name is None or name in header.columns:
             header.others[column] = cell
         else:
-            header.columns[name], header.headings[name], header.units[name] = column, cell, unit
+            header.columns[name], header.headings[name] = column, cell
+            header.units[name] = unit or 1.0
     ends = {"end", "total"} & set(header.columns)
     return header if "start" in header.columns and ends else None
 
@@ -80,29 +104,56 @@ def _direction(title: str) -> str:
     return f"{names[next(iter(found))]}bound" if len(found) == 1 else ""
 
 
-def _lines(sheet: str, rows: Rows) -> Iterator[_Line]:
+def _is_unit_row(cells: list[str]) -> bool:
+    """Whether a row holds only such things as "min", "(hh:mm)" and "dd/mm/yyyy"."""
+    form = re.compile(r"[(\[].*[)\]]|[-%$€£]|[dmyhtjs]+([-/.: ][dmyhtjs]+)+", re.IGNORECASE)
+    return all(known_unit(cell) or form.fullmatch(cell) for cell in cells if cell)
+
+
+def _with_units(header: _Header, cells: list[str]) -> _Header:
+    under = {name: cells[n] for name, n in header.columns.items() if any(cells[n : n + 1])}
+    return header._replace(
+        headings=header.headings | {k: f"{header.headings[k]} {c}" for k, c in under.items()},
+        units=header.units | {name: unit for name, cell in under.items() if (unit := _unit(cell))},
+    )
+
+
+def _lines(sheet: Sheet) -> Iterator[_Line]:
     """The rows under headings. A title or the sheet's name may give their direction."""
-    header, bore = None, _direction(sheet)
+    header, bore, rows = None, _direction(sheet.name), sheet.rows
     width = 0
     headers = {
         number: found
         for number, cells in rows.items()
-        if not any(re.match(r"\d", str(cell)) for cell in cells) and (found := _header(cells))
+        if not any(cell[:1].isdigit() for cell in cells) and (found := _header(cells))
     }
     following = dict(zip(rows, list(rows)[1:], strict=False))
+    unit_rows = {n for head in headers if (n := following.get(head)) and _is_unit_row(rows[n])}
+    titles: set[tuple[str, ...]] = set()
     for number, cells in rows.items():
-        filled = [cell for cell in cells if cell != ""]
-        text = " ".join(map(str, filled))
+        filled = tuple(cell for cell in cells if cell)
+        text = " ".join(filled)
         if number in headers:
             header, width = headers[number], len(cells)
-        elif header is None or (len(filled) == 1 and following.get(number) in headers):
+        elif (
+            header is None
+            or filled in titles
+            or (len(filled) == 1 and following.get(number) in headers and not is_date(text))
+        ):
             bore = _direction(text) or bore
+            titles.add(filled)
+        elif number in unit_rows:
+            header = _with_units(header, cells)
         elif len(filled) > 1 or not text.startswith("# "):
             padded = cells + [""] * width
             fields = {name: padded[column] for name, column in header.columns.items()}
+            # A row of totals has no time of closure.
+            usual = ["0" * (n == header.columns["start"]) for n in range(width)]
+            if is_summary(cells, usual):
+                continue
             row = Row(fields, header.headings, header.units)
             row.problems += filter(None, [row.text("problem")])
-            if not sheet and any(cell != "" for cell in cells[width:]):
+            if sheet.delimiter and len(trimmed(cells)) > width:
                 row.problems.append("it has more cells than headings; check its commas")
             others = {heading: padded[column] for column, heading in header.others.items()}
             yield _Line(sheet, number, row, bore, others)
@@ -110,15 +161,30 @@ def _lines(sheet: str, rows: Rows) -> Iterator[_Line]:
         raise LookupError
 
 
+def _calendar(lines: list[_Line], options: Options) -> Calendar:
+    dayfirst = day_comes_first(
+        ((line, line.row.cells.get(name, "")) for line in lines for name in _TIMES),
+        {line.row.headings.get(name, "") for line in lines for name in _TIMES},
+        options.dayfirst,
+        lambda line: f"{line.sheet.path}: {place(line.sheet.name, line.number)}",
+    )
+    return Calendar(dayfirst, options.zone())
+
+
+def _decimal_mark(lines: list[_Line], sheet: Sheet) -> str | None:
+    cells = (line.row.cells.get(name, "") for line in lines for name in NUMERIC)
+    return sheet.options.decimal or decimal_mark(map(without_currency, cells), sheet.delimiter)
+
+
 def read_entries(
-    path: Path, sheets: Mapping[str, Rows], dayfirst: bool | None, kinds: Mapping[str, str]
+    path: Path, sheets: Sequence[Sheet], kinds: Mapping[str, str]
 ) -> tuple[list[Entry], list[str]]:
     """Every row of the sheets that hold a log, and notes on what else was passed over."""
     lines: list[_Line] = []
     unread = []
-    for sheet, rows in sheets.items():
+    for sheet in sheets:
         try:
-            lines += _lines(sheet, rows)
+            lines += _lines(sheet)
         except LookupError:
             unread.append(sheet)
     if len(unread) == len(sheets):
@@ -128,9 +194,9 @@ def read_entries(
             "End Date, or Start and End."
         )
     notes = [
-        f"The sheet {sheet!r} has no headings of a closure log, and was not read."
+        f"The sheet {sheet.name!r} has no headings of a closure log, and was not read."
         for sheet in unread
-        if sheets[sheet] and not _NO_LOGS.match(plain(sheet))
+        if sheet.rows and not _NO_LOGS.match(plain(sheet.name))
     ]
     notes += [
         f"The column {heading!r} is not used. Give 'Lanes closed', or 'Speed ratio' as a share of "
@@ -138,15 +204,11 @@ def read_entries(
         for heading in dict.fromkeys(heading for line in lines for heading in line.others)
         if re.search("lane|speed", plain(heading))
     ]
-    if dayfirst is None:
-        dayfirst = day_comes_first(
-            (f"{path}: {place(line.sheet, line.number)}", line.row.cells.get(name))
-            for line in lines
-            for name in ("date", "start", "end", "end_date")
-        )
-    entries, calendar = [], Calendar(dayfirst)
+    entries, unsure = [], []
+    calendar, mark = _calendar(lines, sheets[0].options), _decimal_mark(lines, sheets[0])
     seen: dict[Closure, str] = {}
     for sheet, number, row, bore, others in lines:
+        row.mark, where = mark, place(sheet.name, number)
         texts, closure = labels(row, bore, kinds), None
         try:
             closure = read_closure(row, calendar, texts)
@@ -155,15 +217,24 @@ def read_entries(
         if closure in seen:
             row.problems.append(f"it repeats {seen[closure]}; its time counts once")
         elif closure is not None:
-            seen[closure] = place(sheet, number)
-        entries.append(Entry(sheet, number, closure, "; ".join(row.problems), {**others, **texts}))
+            seen[closure] = where
+            if not (calendar.zone or calendar.marked) and may_cross_clock_change(closure):
+                unsure.append(where)
+        doubts = "; ".join(row.problems)
+        entries.append(Entry(sheet.name, number, closure, doubts, {**others, **texts}))
+    if unsure:
+        notes.append(
+            f"The clocks change in some countries during {', '.join(unsure[:10])}"
+            f'{" and more" * (len(unsure) > 10)}. Give timezone=, such as "Europe/Berlin", or '
+            "these may be an hour out."
+        )
     return entries, notes
 
 
 def _table(entries: list[Entry]) -> pd.DataFrame:
     return log_table(
         {
-            **{name: cell_text(cell) for name, cell in entry.cells.items()},
+            **{name: str(cell) for name, cell in entry.cells.items()},
             **(closure_row(entry.closure) if entry.closure else {}),
             "sheet": entry.sheet,
             "row": entry.row,
@@ -173,6 +244,11 @@ def _table(entries: list[Entry]) -> pd.DataFrame:
     )
 
 
+def _kinds(kinds: Mapping[str, str] | None) -> dict[str, str]:
+    instance("kinds", kinds or {}, Mapping, 'words and their kind, as in {"tow": "accident"}')
+    return {plain(word): choice("kinds", kind, KINDS) for word, kind in (kinds or {}).items()}
+
+
 def read_closure_log(
     path: PathLike,
     *,
@@ -180,6 +256,9 @@ def read_closure_log(
     dayfirst: bool | None = None,
     kinds: Mapping[str, str] | None = None,
     strict: bool = False,
+    decimal: str | None = None,
+    timezone: str | None = None,
+    encoding: str | None = None,
 ) -> pd.DataFrame:
     """A log of closures from CSV or xlsx, with a row for each of the file's.
 
@@ -193,16 +272,15 @@ def read_closure_log(
     listed in a `RangeWarning`, or with `strict` in an `InputError`.
 
     `dayfirst` settles dates such as 05/01/2017. `kind` is found from words in the row; `kinds`
-    adds your own, as in {"rollback": "accident"}.
+    adds your own, as in {"rollback": "accident"}. With `timezone`, such as "America/Denver", a
+    closure across a change of the clocks gets its true length, and times in UTC become local.
+    `decimal` settles numbers such as 1,500, and `encoding` is the code page of a text.
     """
     source = as_path("path", path)
-    instance("kinds", kinds or {}, Mapping, 'words and their kind, as in {"tow": "accident"}')
-    words = {plain(word): choice("kinds", kind, KINDS) for word, kind in (kinds or {}).items()}
-    sheets = read_sheets(source)
-    if sheet is not None and "" not in sheets:
-        sheets = {sheet: sheets[choice("sheet", sheet, sheets)]}
-    order = None if dayfirst is None else switch("dayfirst", dayfirst)
-    entries, notes = read_entries(source, sheets, order, words)
+    options = Options(
+        sheet=sheet, dayfirst=dayfirst, decimal=decimal, timezone=timezone, encoding=encoding
+    )
+    entries, notes = read_entries(source, read_sheets(source, options), _kinds(kinds))
     log = _table(entries)
     report = problem_report(log)
     if not entries:
@@ -214,9 +292,11 @@ def read_closure_log(
     return log
 
 
-def study_closures(path: Path, sheets: Mapping[str, Rows]) -> list[Closure]:
+def study_closures(
+    path: Path, sheets: Sequence[Sheet], kinds: Mapping[str, str] | None = None
+) -> list[Closure]:
     """A log's closures, for a study. It has no place for an unusable row, so one is refused."""
-    entries, notes = read_entries(path, sheets, None, {})
+    entries, notes = read_entries(path, sheets, _kinds(kinds))
     unusable = [entry for entry in entries if entry.closure is None]
     if unusable:
         raise InputError(f"{path}: {problem_report(_table(unusable))}")
@@ -224,14 +304,26 @@ def study_closures(path: Path, sheets: Mapping[str, Rows]) -> list[Closure]:
     return [entry.closure.replace(problem=entry.problem) for entry in entries if entry.closure]
 
 
+def _named_log(
+    path: Path,
+    *,
+    sheet: str | None = None,
+    dayfirst: bool | None = None,
+    kinds: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    timezone: str | None = None,
+    encoding: str | None = None,
+) -> list[Closure]:
+    options = Options(
+        sheet=sheet, dayfirst=dayfirst, decimal=decimal, timezone=timezone, encoding=encoding
+    )
+    return study_closures(path, read_sheets(path, options), kinds)
+
+
 def with_log(tables: dict[str, Any], folder: Path) -> dict[str, Any]:
     """A study's tables, with a closure log's file replaced by its rows, so that it stands alone."""
     records = tables.get("records")
-    if not isinstance(records, dict) or not isinstance(records.get("closures"), str):
+    if not isinstance(records, dict) or not isinstance(records.get("closures"), str | dict):
         return tables
-    path = folder / Path(records["closures"]).expanduser()
-    try:
-        closures = study_closures(path, read_sheets(path))
-    except InputError as error:
-        raise InputError(f"records.closures: {error}") from None
+    closures = read_named("records.closures", records["closures"], folder, _named_log)
     return {**tables, "records": {**records, "closures": closures}}

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from tunnelkit.io.sheets import plain
+from tunnelkit.io.intake.cells import plain
 from tunnelkit.study.records import KINDS
 
 #: The fields that may describe an event, the most telling first.

@@ -5,11 +5,13 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from tunnelkit.errors import InputError
-from tunnelkit.io.log_cells import When, read_minutes, read_number, read_when
+from tunnelkit.io.intake.cells import MISSING, plain
+from tunnelkit.io.intake.dates import When, read_minutes, read_when
+from tunnelkit.io.intake.numbers import read_number
 from tunnelkit.io.log_kinds import FIELDS, event_kind
-from tunnelkit.io.sheets import cell_text, plain
 from tunnelkit.study.records import Closure
 
 #: The headings that each field goes by, as plain words without their unit.
@@ -37,7 +39,13 @@ HEADINGS = {
 }
 _TEXTS = ("event", "description", "damage_state", "contractor", "equipment")
 _NUMBERS = ("failures", "injuries", "fatalities", "staff", "repair_cost", "societal_cost")
-_DAY = dt.timedelta(days=1)
+_DURATIONS = ("total", "full_time", "partial_time")
+#: The fields whose cells show the file's decimal mark.
+NUMERIC = (*_NUMBERS, *_DURATIONS, "alternate_route_closure", "speed_ratio")
+_CURRENCY = re.compile(r"^(?:[$€£¥]|[A-Z]{3}) ?| ?(?:[$€£¥]|[A-Z]{3})$")
+#: In place of a unit: the heading says that 1:30 is minutes and seconds.
+MINUTES_AND_SECONDS = -1.0
+_DAY, _NO_TIME = dt.timedelta(days=1), dt.timedelta()
 #: Minutes by which a stated duration may differ from clock times that were rounded.
 _ROUNDING = 1.0
 #: Minutes beyond the stated duration that point to a slip in the month or the year of a date.
@@ -53,18 +61,20 @@ class Unusable(Exception):
 class Row:
     """A row's cells, headings and units (in minutes) by field, and what is wrong with it."""
 
-    cells: dict[str, Any]
+    cells: dict[str, str]
     headings: Mapping[str, str]
     units: Mapping[str, float]
+    #: The file's decimal mark, if it shows one.
+    mark: str | None = None
     problems: list[str] = field(default_factory=list)
 
     def text(self, name: str) -> str:
         """A field's cell as text."""
-        return cell_text(self.cells.get(name, ""))
+        return str(self.cells.get(name, ""))
 
-    def read(self, name: str, reader: Callable[[Any], Any], needed: bool = False) -> Any:
+    def read(self, name: str, reader: Callable[[str], Any], needed: bool = False) -> Any:
         """A field's value, or None if its cell is empty, or is unreadable and not `needed`."""
-        if self.text(name).lower() in ("", "-", "–", "n/a", "na", "none", "null"):
+        if self.text(name).lower() in MISSING - {"nan", "#n/a", "#nv"}:
             return None
         try:
             return reader(self.cells[name])
@@ -77,32 +87,82 @@ class Row:
 
     def minutes(self, name: str, needed: bool = False) -> float | None:
         """A field's duration."""
-        return self.read(name, lambda cell: read_minutes(cell, self.units.get(name, 1.0)), needed)
+        unit = self.units.get(name, 1.0)
+        clock = unit == MINUTES_AND_SECONDS
+        return self.read(name, lambda c: read_minutes(c, abs(unit), self._mark(c), clock), needed)
+
+    def _mark(self, cell: str) -> str | None:
+        """A log is typed by many hands, so the file's mark only settles what a cell leaves open."""
+        return self.mark if re.search(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])", cell) else None
+
+    def number(self, cell: str) -> float:
+        """A count, a share or a cost."""
+        bare = without_currency(cell)
+        if not 0 <= (number := read_number(bare, self._mark(bare))) <= 1e15:
+            raise ValueError("is not a number of zero or more")
+        return number
+
+    def ratio(self, cell: str) -> float:
+        """A share, which may be in per cent."""
+        share = self.number(cell[:-1].strip() if cell.endswith("%") else cell)
+        return share / 100 if cell.endswith("%") or share > 1 else share
+
+
+def without_currency(cell: str) -> str:
+    """A cell without a sign such as $ or EUR."""
+    return _CURRENCY.sub("", cell) if _CURRENCY.search(cell) else cell
 
 
 @dataclass
 class Calendar:
-    """What rows share: the order of day and month, the last start, and the first UTC offset."""
+    """What rows share: the order of day and month, the last start, and the clock."""
 
     dayfirst: bool
+    zone: ZoneInfo | None = None
     last: dt.datetime | None = None
+    #: The file's first offset from UTC, and whether the row at hand gives one.
     offset: dt.timedelta | None = None
+    marked: bool = False
 
     def when(self, row: Row, name: str) -> When:
         """A field's moment, with its time of day moved to the file's first offset from UTC."""
         when: When = row.read(name, lambda cell: read_when(cell, self.dayfirst), True) or When()
         if when.offset is None or when.clock is None:
             return when
+        self.marked = True
         self.offset = when.offset if self.offset is None else self.offset
         return when._replace(clock=when.clock - when.offset + self.offset)
 
+    def elapsed(self, start: dt.datetime, span: float) -> list[float]:
+        """The minutes that can pass while the local clock moves on by `span` from `start`."""
+        if self.zone is None or self.marked:
+            return [span]
+        ends = (start, start + dt.timedelta(minutes=span))
+        before, after = (
+            {end.replace(tzinfo=self.zone, fold=fold).utcoffset() or _NO_TIME for fold in (0, 1)}
+            for end in ends
+        )
+        return sorted({span - (b - a).total_seconds() / 60 for a in before for b in after})
+
+    def local(self, moment: dt.datetime) -> dt.datetime:
+        """A time of the row at hand, on the local clock if that is given."""
+        if self.zone is None or self.offset is None or not self.marked:
+            return moment
+        return (
+            (moment - self.offset).replace(tzinfo=dt.UTC).astimezone(self.zone).replace(tzinfo=None)
+        )
+
 
 def _start(row: Row, calendar: Calendar) -> dt.datetime:
+    calendar.marked = False
     start, above = calendar.when(row, "start"), calendar.last
     calendar.last = None
     day = start.day or calendar.when(row, "date").day
     if day is not None:
         calendar.last = day + (start.clock or dt.timedelta()) % _DAY
+    if start.day and start.clock is None and calendar.when(row, "end").clock is not None:
+        row.problems.append("its start is a date with no time; midnight taken")
+        return start.day
     if start.clock is None:
         raise Unusable("it has no time of closure")
     if day is None:
@@ -118,6 +178,9 @@ def _start(row: Row, calendar: Calendar) -> dt.datetime:
 def _end(row: Row, calendar: Calendar, start: dt.datetime) -> dt.datetime:
     end, stated = calendar.when(row, "end"), row.minutes("total")
     day = end.day or calendar.when(row, "end_date").day
+    if end.day and end.day > start and end.clock is None and not any(map(row.text, _DURATIONS)):
+        row.problems.append("its end is a date with no time; the start of that day taken")
+        end = end._replace(clock=_NO_TIME)
     if end.clock is None:
         if stated is None:
             stated = sum(row.minutes(name, True) or 0 for name in ("full_time", "partial_time"))
@@ -127,12 +190,20 @@ def _end(row: Row, calendar: Calendar, start: dt.datetime) -> dt.datetime:
         return start + dt.timedelta(minutes=stated)
     midnight = dt.datetime(start.year, start.month, start.day)
     span = ((day or midnight) + end.clock - start).total_seconds() / 60
-    backwards = span < 0
+    backwards = max(calendar.elapsed(start, span)) < 0
     if day is None:  # Only the duration can tell how many midnights lie between two clock times.
-        span %= 1440
+        span = span % 1440 if backwards or span >= 1440 else span
         days = round(((stated or 0) - span) / 1440)
-        if stated is not None and days > 0 and abs(span + 1440 * days - stated) <= _ROUNDING:
+        longer = calendar.elapsed(start, span + 1440 * days)
+        if stated is not None and days > 0 and min(abs(n - stated) for n in longer) <= _ROUNDING:
             span += 1440 * days
+    spans = calendar.elapsed(start, span)
+    spans = [minutes for minutes in spans if minutes >= 0] or spans
+    span = min(spans, key=lambda minutes: abs(minutes - (stated or 0)))
+    if stated is None and len(spans) > 1:
+        row.problems.append(
+            f"it starts or ends in the hour that the clocks change; {span:g} min taken"
+        )
     if stated is None:
         if span < 0:
             raise Unusable("it ends before it starts")
@@ -157,7 +228,7 @@ def _end(row: Row, calendar: Calendar, start: dt.datetime) -> dt.datetime:
     return start + dt.timedelta(seconds=round(span * 60))
 
 
-def _extents(cell: Any) -> set[str]:
+def _extents(cell: str) -> set[str]:
     words = plain(cell)
     signs = {
         "full": r"full|complete|total|all lanes|^closed$",
@@ -207,12 +278,6 @@ def _closed(row: Row, span: float, lanes: float | None) -> tuple[float | None, f
     return full and min(full, span), partial and min(partial, span - min(full or 0, span))
 
 
-def _ratio(cell: Any) -> float:
-    text = str(cell)
-    share = read_number(text.removesuffix("%").strip())
-    return share / 100 if text.endswith("%") or share > 1 else share
-
-
 def labels(row: Row, bore: str, kinds: Mapping[str, str]) -> dict[str, Any]:
     """The fields of a closure that are text. `bore` holds where the row names none."""
     texts = {name: row.text(name) for name in _TEXTS}
@@ -223,9 +288,14 @@ def labels(row: Row, bore: str, kinds: Mapping[str, str]) -> dict[str, Any]:
 
 def read_closure(row: Row, calendar: Calendar, texts: Mapping[str, Any]) -> Closure:
     """The closure in a row. Contradictions are settled, and noted in `row.problems`."""
-    start = _start(row, calendar)
-    end = _end(row, calendar, start)
-    lanes = row.read("lanes_closed", read_number, True)
+    try:
+        written = _start(row, calendar)
+        span = _end(row, calendar, written) - written
+        start = calendar.local(written)
+        end = start + span
+    except OverflowError:
+        raise Unusable("it lasts longer than any calendar") from None
+    lanes = row.read("lanes_closed", row.number, True)
     full, partial = _closed(row, (end - start).total_seconds() / 60, lanes)
     minutes = {
         "full_time": full,
@@ -238,10 +308,21 @@ def read_closure(row: Row, calendar: Calendar, texts: Mapping[str, Any]) -> Clos
             start=start,
             end=end,
             lanes_closed=lanes,
-            speed_ratio=row.read("speed_ratio", _ratio, True),
+            speed_ratio=row.read("speed_ratio", row.ratio, True),
             **times,
-            **{name: row.read(name, read_number) for name in _NUMBERS},
+            **{name: row.read(name, row.number) for name in _NUMBERS},
             **texts,
         )
     except InputError as error:
         raise Unusable(str(error).splitlines()[0].rstrip(".")) from None
+
+
+def may_cross_clock_change(closure: Closure) -> bool:
+    """Whether a closure runs through a night on which European or US clocks change."""
+    for year in range(closure.start.year, min(closure.end.year, closure.start.year + 1) + 1):
+        for month, earliest in ((3, 8), (3, 25), (10, 25), (11, 1)):
+            first = dt.datetime(year, month, earliest, 2)
+            night, hour = first + _DAY * (6 - first.weekday()), dt.timedelta(hours=1)
+            if closure.start < night + hour and closure.end > night - hour:
+                return True
+    return False

@@ -1,20 +1,25 @@
 """Read the US National Tunnel Inventory, whose items are named as in FHWA-HIF-15-006."""
 
+import codecs
 import contextlib
-import json
+import functools
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
-from xml.etree import ElementTree
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
 
 import numpy as np
 import pandas as pd
 
 from tunnelkit.errors import InputError, choice, warn_all
-from tunnelkit.io.files import PathLike, as_path, read_text
-from tunnelkit.io.sheets import cell_text, is_workbook, plain, read_sheets
+from tunnelkit.io.files import PathLike, as_path, decode, read_bytes
+from tunnelkit.io.intake import numbers
+from tunnelkit.io.intake.cells import MISSING, Native, plain, tidy, trimmed
+from tunnelkit.io.intake.documents import parse_json, parse_xml
+from tunnelkit.io.intake.options import Options
+from tunnelkit.io.intake.sheets import Sheet, text_sheet, workbook_sheets
+from tunnelkit.io.intake.xlsx import is_workbook
 
 FOOT, MILE = 0.3048, 1609.344
 
@@ -72,6 +77,11 @@ _HEADINGS = {
     "TOTALQTY": "totalqty|total quantity",
     **{state: f"(cs|condition state) ?{state[-1]}" for state in _STATES},
 }
+#: Items that are always whole, so that a mark before three of their digits groups thousands.
+_WHOLE = ("EN", "EPN", "A1", "A2", "A4", "A5", "A6")
+_DEGREES = ("I13", "I14")
+_METRIC = re.compile(r"[(\[ _](k?m|(kilo)?met(er|re)s)[)\]]?$", re.IGNORECASE)
+_CONTROL = re.compile("[\0-\x08\x0e-\x1f\x7f\ud800-\udfff\ufffd]")
 _CODE = r"([iacgdlns]) ?(\d\d?)"
 
 #: The cells of one tunnel or one element by item, and under "" its place in the file.
@@ -88,32 +98,41 @@ def _item(heading: object) -> str | None:
 
 
 def _text(cell: Any) -> str:
-    text = "" if cell is None else cell_text(cell)
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).replace("−", "-")
-    return " ".join(text.replace("\0", "").split())
+    if isinstance(cell, Native):
+        return cell
+    if isinstance(cell, float):
+        return Native(str(int(cell) if cell.is_integer() else cell), cell)
+    text = "" if cell is None else str(cell)
+    return (
+        text
+        if text.isalnum() and text.isascii()
+        else " ".join(tidy(_CONTROL.sub("", text)).split())
+    )
 
 
 def _records(rows: Iterable[tuple[str, Mapping[Any, Any]]]) -> list[_Record]:
     items: dict[Any, str | None] = {}
     records = []
     for place, row in rows:
-        items |= {heading: _item(heading) for heading in row if heading not in items}
+        for heading in (heading for heading in row if heading not in items):
+            item = items[heading] = _item(heading)
+            if _NUMBERS.get(item or "", ("", 1))[1] != 1 and _METRIC.search(str(heading)):
+                raise InputError(
+                    f"{heading!r} is metric, but the inventory's lengths are in feet and miles. "
+                    "Give the item as it was published."
+                )
         cells = {items[h]: _text(c) for h, c in row.items()}
         records.append({**{item: cell for item, cell in cells.items() if item}, "": place})
     return records
 
 
-def _from_xml(path: Path, text: str) -> list[_Record]:
-    def cells(node: ElementTree.Element) -> dict[str, str | None]:
+def _from_xml(text: str) -> list[_Record]:
+    def cells(node: Element) -> dict[str, str | None]:
         return {child.tag.rpartition("}")[2]: child.text for child in node if not len(child)}
 
-    try:
-        root = ElementTree.fromstring(text)
-    except ElementTree.ParseError as error:
-        raise InputError(f"{path}: not valid XML ({error}). Download it again.") from None
+    root = parse_xml(text)
     rows = []
-    for n, tunnel in enumerate(ElementTree.ElementTree(root).iterfind(".//{*}TunnelInstance"), 1):
+    for n, tunnel in enumerate(root.iterfind(".//{*}TunnelInstance"), 1):
         own = cells(tunnel)
         rows.append((f"tunnel {n}", own))
         key = {item: own.get(item) for item in ("I1", "I3")}
@@ -123,58 +142,84 @@ def _from_xml(path: Path, text: str) -> list[_Record]:
 
 
 def _from_json(path: Path, text: str) -> list[_Record]:
+    whole = parse_json(text)
     try:
-        whole = json.loads(text)
         features = whole.get("features", [whole]) if isinstance(whole, dict) else whole
         rows = [dict(f.get("properties") or f.get("attributes") or f) for f in features]
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}: not valid JSON ({error}). Download it again.") from None
     except (AttributeError, TypeError, ValueError):
-        raise InputError(f"{path}: this JSON has no list of features. Give GeoJSON.") from None
+        raise InputError("this JSON has no list of features. Give GeoJSON.") from None
     if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
         warn_all([f"{path}: the server cut this download short, at {len(rows)} rows."])
     return _records((f"feature {n}", row) for n, row in enumerate(rows, 1))
 
 
-def _from_sheets(path: Path) -> list[_Record]:
+def _from_sheets(sheets: list[Sheet]) -> list[_Record]:
     found = []
-    for rows in read_sheets(path).values():
-        top = next((n for n in list(rows)[:30] if "I1" in map(_item, rows[n])), None)
+    for sheet in sheets:
+        rows = sheet.rows
+        top = next((n for n, cells in sheet.top().items() if "I1" in map(_item, cells)), None)
         for number, cells in rows.items() if top else ():
-            if top is None or number <= top or cells == rows[top] or str(cells[0])[:2] == "# ":
+            if top is None or number <= top or cells == rows[top] or cells[0][:2] == "# ":
                 continue
-            spill = any(cell != "" for cell in cells[len(rows[top]) :])
-            if not is_workbook(path) and (spill or 2 * len(cells) < len(rows[top])):
+            spill = len(trimmed(cells)) > len(rows[top])
+            if sheet.delimiter and (spill or 2 * len(cells) < len(rows[top])):
                 raise InputError(
-                    f"{path}: row {number} has {len(cells)} cells under {len(rows[top])} headings. "
+                    f"row {number} has {len(cells)} cells under {len(rows[top])} headings. "
                     "Put a name with a comma in quotes, or download the file again."
                 )
             found.append((f"row {number}", dict(zip(rows[top], cells, strict=False))))
     return _records(found)
 
 
+class _Source(NamedTuple):
+    """A file, and what tells its decimal mark."""
+
+    path: Path
+    delimiter: str
+    decimal: str | None
+
+
+def _decimal_mark(source: _Source, columns: Mapping[str, list[str]]) -> str:
+    cells = [cell for column in columns.values() for cell in column if not cell.isdigit()]
+    shown = numbers.marks_shown(cells) or {
+        "," if "." in cell else "."
+        for item in _WHOLE
+        for cell in columns.get(item, ())
+        if numbers.is_doubtful(cell)
+    }
+    if source.decimal or shown:
+        return source.decimal or ("," if shown == {","} else ".")
+    # The inventory's own numbers have a point, and no more than two decimals.
+    for cell in filter(numbers.is_doubtful, cells):
+        if source.delimiter not in (",", "") or ("." in cell and not source.delimiter):
+            raise InputError(f"{source.path}: {cell!r} {numbers.IN_DOUBT}.")
+    return "."
+
+
 def _numbers(
-    path: Path, raw: pd.DataFrame, items: Mapping[str, tuple[str, float]]
+    source: _Source, rows: list[_Record], items: Mapping[str, tuple[str, float]]
 ) -> dict[str, pd.Series]:
     """The items' columns in plain units. A cell that is not a number is reported."""
-    cells = raw.reindex(columns=list(items), fill_value="")
-    commas = cells.stack().str.fullmatch(r"-?\d+,(\d{1,2}|\d{4,})").any()
-    if "EN" in items:  # Element numbers have five digits, so they show how digits are grouped.
-        commas |= cells["EN"].str.fullmatch(r"\d\d\.\d{3}").any()
+    cells = {item: [row.get(item, "") for row in rows] for item in items}
+    mark = _decimal_mark(source, cells)
+
+    @functools.lru_cache(maxsize=None, typed=True)
+    def read(cell: str, degrees: bool) -> float:
+        with contextlib.suppress(ValueError):
+            if degrees and numbers.is_doubtful(cell):
+                return numbers.read_number(cell, cell[-4])
+            number = numbers.read_number(cell, mark if numbers.is_doubtful(cell) else None)
+            return number if (degrees or number >= 0) and abs(number) < 1e15 else np.nan
+        return np.nan
+
     columns = {}
     for item, (name, factor) in items.items():
-        text = cells[item].astype(str)
-        if item not in ("I13", "I14"):
-            marks = "[. ']" if commas else "[, ']"
-            grouped = text.str.fullmatch(rf"[1-9]\d{{0,2}}({marks}\d{{3}})+([.,]\d+)?")
-            text = text.where(~grouped, text.str.replace(marks, "", regex=True))
-        values = pd.to_numeric(text.str.replace(",", ".") if commas else text, errors="coerce")
-        values = values.where(np.isfinite(values) & ((values >= 0) | (item in ("I13", "I14"))))
-        bad = values.isna() & ~text.str.lower().isin(["", "na", "n/a", "nan", "null", "none"])
-        if bad.any():
-            listed = ", ".join(f"{p} ({c!r})" for p, c in zip(raw[""][bad], text[bad], strict=True))
-            warn_all([f"{path}: item {item} is not a possible number, and is left empty: {listed}"])
-        columns[name] = values * factor
+        values = np.array([read(cell, item in _DEGREES) for cell in cells[item]])
+        bad = [n for n in np.flatnonzero(np.isnan(values)) if cells[item][n].lower() not in MISSING]
+        if listed := ", ".join(f"{rows[n]['']} ({cells[item][n]!r})" for n in bad):
+            problem = f"item {item} is not a possible number, and is left empty"
+            warn_all([f"{source.path}: {problem}: {listed}"])
+        columns[name] = pd.Series(values * factor)
     return columns
 
 
@@ -187,30 +232,55 @@ def _whole(table: pd.DataFrame) -> pd.DataFrame:
     return table.astype(dict.fromkeys(whole, "int64"))
 
 
-def _tunnels(path: Path, raw: pd.DataFrame) -> pd.DataFrame:
+def _tunnels(source: _Source, rows: list[_Record]) -> pd.DataFrame:
+    raw = pd.DataFrame([{item: str(cell) for item, cell in row.items()} for row in rows]).fillna("")
     texts = raw.reindex(columns=["I1", "I2", "I10"], fill_value="")
     coded = {item: (item, 1.0) for item in _CODES}
-    numbers = _numbers(path, raw, {"I3": ("state", 1.0), **_NUMBERS, **coded})
-    named = {name: numbers.pop(item).map(key).fillna("") for item, (name, key) in _CODES.items()}
+    found = _numbers(source, rows, {"I3": ("state", 1.0), **_NUMBERS, **coded})
+    named = {name: found.pop(item).map(key).fillna("") for item, (name, key) in _CODES.items()}
     labels = {"name": texts["I2"], "number": texts["I1"], "road": texts["I10"]}
-    table = _whole(pd.DataFrame({**labels, **numbers, **named}))
+    table = _whole(pd.DataFrame({**labels, **found, **named}))
     return table.join(raw.drop(columns=""))
 
 
-def _elements(path: Path, raw: pd.DataFrame) -> pd.DataFrame:
-    return _whole(pd.DataFrame({"number": raw["I1"], **_numbers(path, raw, _ELEMENT_NUMBERS)}))
+def _elements(source: _Source, rows: list[_Record]) -> pd.DataFrame:
+    labels = [str(row["I1"]) for row in rows]
+    return _whole(pd.DataFrame({"number": labels, **_numbers(source, rows, _ELEMENT_NUMBERS)}))
 
 
-def read_tables(path: Path) -> dict[str, pd.DataFrame]:
-    """The file's "tunnels" and "elements", whichever it holds."""
-    text = "" if is_workbook(path) else read_text(path, fallback="cp1252").strip()
-    if declared := re.match(r"<\?xml[^>]*encoding=.(?!(?i:utf))([\w-]+)", text):
-        with contextlib.suppress(LookupError):
-            text = read_text(path, fallback=declared[1]).strip()
-    if text.startswith("<"):
-        records = _from_xml(path, text)
+def _declared_encoding(raw: bytes) -> str | None:
+    """The code page that an XML file names, unless it has since been saved as Unicode."""
+    if found := re.match(rb"\s*<\?xml[^>]*encoding=.(?!(?i:utf))([\w-]+)", raw):
+        try:
+            raw.decode()
+        except UnicodeDecodeError:
+            with contextlib.suppress(LookupError):
+                return codecs.lookup(found[1].decode()).name
+    return None
+
+
+def _read(path: Path, options: Options) -> tuple[list[_Record], str]:
+    """The file's records, and its delimiter. XML and JSON count as split by commas."""
+    raw, text, sheets = read_bytes(path), "", []
+    if is_workbook(raw):
+        sheets = workbook_sheets(path, raw, options)
     else:
-        records = _from_json(path, text) if text[:1] in ("{", "[") else _from_sheets(path)
+        text = decode(path, raw, options.encoding or _declared_encoding(raw))
+        if not text.lstrip().startswith(("<", "{", "[")):
+            sheets = [text_sheet(path, text, options)]
+    try:
+        if sheets or not text:
+            return _from_sheets(sheets), sheets[0].delimiter if sheets else ""
+        text = text.strip()
+        return _from_xml(text) if text.startswith("<") else _from_json(path, text), ","
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_tables(path: Path, options: Options | None = None) -> dict[str, pd.DataFrame]:
+    """The file's "tunnels" and "elements", whichever it holds."""
+    options = options or Options()
+    records, delimiter = _read(path, options)
     tables = {}
     for name, item, build in (("tunnels", "G1", _tunnels), ("elements", "EN", _elements)):
         rows = [record for record in records if item in record and "I1" in record]
@@ -218,7 +288,7 @@ def read_tables(path: Path) -> dict[str, pd.DataFrame]:
         if loose:
             warn_all([f"{path}: left out, as they have no tunnel number: {', '.join(loose)}."])
         if rows := [row for row in rows if row[""] not in loose]:
-            tables[name] = build(path, pd.DataFrame(rows).fillna(""))
+            tables[name] = build(_Source(path, delimiter, options.decimal), rows)
     if not tables:
         raise InputError(
             f"{path}: found no rows of the National Tunnel Inventory. It needs items I1 (tunnel "
@@ -227,7 +297,14 @@ def read_tables(path: Path) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def read_nti(path: PathLike, *, table: str | None = None) -> pd.DataFrame:
+def read_nti(
+    path: PathLike,
+    *,
+    table: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
     """The US National Tunnel Inventory, from FHWA's XML, the atlas's GeoJSON, CSV or xlsx.
 
     Returns a row for each tunnel: `name`, `number`, `state`, `length`, `bores`, `total_lanes`,
@@ -237,10 +314,12 @@ def read_nti(path: PathLike, *, table: str | None = None) -> pd.DataFrame:
     With `table="elements"`, or for a file of elements alone, it returns a row for each element:
     `number`, `state`, `element`, `parent`, `quantity` and `cs1` to `cs4`, in the inventory's own
     ft², ft or pieces.
+
+    `decimal`, `sheet` and `encoding` are for a file that a spreadsheet has saved again.
     """
     source = as_path("path", path)
     wanted = table if table is None else choice("table", table, ("tunnels", "elements"))
-    tables = read_tables(source)
+    tables = read_tables(source, Options(decimal=decimal, sheet=sheet, encoding=encoding))
     if wanted is not None and wanted not in tables:
         raise InputError(f"{source}: holds no {wanted}. The inventory has another file for them.")
     return tables[wanted or next(iter(tables))]

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from tunnelkit.errors import InputError
-from tunnelkit.io.sheets import plain
+from tunnelkit.io.intake.cells import plain
 
 #: Postal codes in the order of their FIPS numbers, from 1.
 _STATES = (

@@ -7,6 +7,7 @@ import pandas as pd
 
 from tunnelkit.errors import InputError, warn_all
 from tunnelkit.io.files import PathLike, as_path
+from tunnelkit.io.intake.options import Options
 from tunnelkit.io.nti import read_nti, read_tables
 from tunnelkit.io.nti_search import elements_beside, find_tunnel, key_of, same_number
 from tunnelkit.io.nti_tables import Writer
@@ -37,23 +38,32 @@ def study_text(
 
 
 def write_nti_study(
-    inventory: PathLike, name: str, path: PathLike, *, elements: PathLike | None = None
+    inventory: PathLike,
+    name: str,
+    path: PathLike,
+    *,
+    elements: PathLike | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
 ) -> None:
     """Write a study of one tunnel in the inventory, with every assumed value marked in a comment.
 
     `name` is the tunnel's name, words of it, its number, or "STATE:NUMBER". Condition states come
     from `elements`, or else from `inventory` itself, or from the file beside it that has "element"
     in its name. Doubtful values warn with `RangeWarning`. An existing file is never replaced.
+    `decimal` and `encoding` are those of `read_nti`.
     """
     source, target = as_path("inventory", inventory), as_path("path", path)
-    tables = read_tables(source)
+    tables = read_tables(source, Options(decimal=decimal, encoding=encoding))
     if "tunnels" not in tables:
         raise InputError(f"{source}: holds only elements. Give the inventory's file of tunnels.")
     tunnel = find_tunnel(tables["tunnels"], name)
     other: Path | None = None if elements is None else as_path("elements", elements)
     if other is None and "elements" not in tables:
         other = elements_beside(source)
-    parts = tables.get("elements") if other is None else read_nti(other, table="elements")
+    parts = tables.get("elements")
+    if other is not None:
+        parts = read_nti(other, table="elements", decimal=decimal, encoding=encoding)
     sources = " and ".join(file.name for file in (source, other) if file)
     text, doubts = study_text(tunnel, parts, sources)
     write_new(target, text.encode(errors="replace"))

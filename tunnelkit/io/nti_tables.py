@@ -112,6 +112,7 @@ class Writer:
         self.lines.append(f"{line:<29} # {note}" if note else line)
 
     def _say(self, text: str) -> None:
+        text = "".join(letter if letter.isprintable() else " " for letter in text)
         self.lines += textwrap.wrap(text, 100, initial_indent="# ", subsequent_indent="# ")
 
     def _having(self, numbers: Iterable[int]) -> list[int]:

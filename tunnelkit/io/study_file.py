@@ -1,14 +1,18 @@
 """Read a study file, and write a starter."""
 
-import tomllib
+import os
 from pathlib import Path
 from typing import Any
 
+from tunnelkit import limits
 from tunnelkit._resources import bundled_studies
 from tunnelkit.errors import InputError, suggest
 from tunnelkit.io.closure_log import with_log
-from tunnelkit.io.files import PathLike, as_path, read_text
+from tunnelkit.io.files import PathLike, as_path, decode, read_bytes
 from tunnelkit.io.fire_curve import read_fire_curve
+from tunnelkit.io.intake.documents import parse_toml
+from tunnelkit.io.intake.options import Options, read_named
+from tunnelkit.io.intake.xlsx import is_workbook
 from tunnelkit.io.template import read_template
 from tunnelkit.io.wind import with_wind
 from tunnelkit.io.writing import write_new
@@ -20,8 +24,13 @@ _STARTER = Path(__file__).with_name("starter.toml")
 def find_study(name_or_path: PathLike) -> Path:
     """The file meant by a path, a folder that holds `study.toml`, or a bundled name."""
     path, bundled = as_path("study", name_or_path), bundled_studies()
-    for candidate in (path, path / "study.toml"):
-        if candidate.is_file():
+    # Notepad adds .txt to the name, and Windows hides it.
+    for candidate in (
+        path,
+        path / "study.toml",
+        *(Path(f"{p}.txt") for p in (path, path / "study.toml") if p.suffix == ".toml"),
+    ):
+        if os.path.isfile(candidate):  # noqa: PTH113, as Path.is_file raises for too long a name
             return candidate
     if str(name_or_path) in bundled:
         return bundled[str(name_or_path)]
@@ -34,34 +43,28 @@ def find_study(name_or_path: PathLike) -> Path:
 def _with_curve(tables: dict[str, Any], folder: Path) -> dict[str, Any]:
     """The tables, with a fire curve's file replaced by its points, so the study stands alone."""
     fire = tables.get("fire")
-    if not isinstance(fire, dict) or not isinstance(fire.get("curve"), str):
+    if not isinstance(fire, dict) or not isinstance(fire.get("curve"), str | dict):
         return tables
-    try:
-        curve = read_fire_curve(folder / Path(fire["curve"]).expanduser())
-    except InputError as error:
-        raise InputError(f"fire.curve: {error}") from None
+    curve = read_named("fire.curve", fire["curve"], folder, read_fire_curve)
     return {**tables, "fire": {**fire, "curve": curve}}
 
 
-def load_study(name_or_path: PathLike) -> Study:
+def load_study(name_or_path: PathLike, *, encoding: str | None = None) -> Study:
     """A checked study, from a TOML file or a filled-in template, or by name, as "fort-pitt".
 
-    Raises `InputError` with a line for each problem in the file.
+    Raises `InputError` with a line for each problem in the file. `encoding` is the code page of a
+    file that is not Unicode.
     """
     path = find_study(name_or_path)
-    if path.suffix.lower() == ".xlsx":
+    raw = read_bytes(path, limits.STUDY_FILE)
+    if path.suffix.lower() == ".xlsx" or is_workbook(raw):
         return read_template(path)
-    text = read_text(path)
+    text = decode(path, raw, Options(encoding=encoding).encoding)
     try:
-        tables = tomllib.loads(text)
+        tables = parse_toml(text)
         for read_named_files in (_with_curve, with_log, with_wind):
             tables = read_named_files(tables, path.parent)
         return Study(**tables)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path}: not valid TOML: {error}. Text, and any value with a unit, goes in straight "
-            'quotes, as in length = "1.1 km"; decimals take a point.'
-        ) from None
     except InputError as error:
         problems = "".join(f"\n  {line}" for line in str(error).splitlines())
         raise InputError(f"{path}:{problems}") from None

@@ -1,5 +1,6 @@
 """A study as a workbook that an operator can fill in."""
 
+import datetime as dt
 import io
 import json
 import re
@@ -9,13 +10,18 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from tunnelkit.errors import InputError, instance, suggest, warn_all
+from tunnelkit.errors import InputError, choice, instance, suggest, warn_all
 from tunnelkit.io import template_fields as fields
 from tunnelkit.io.closure_log import study_closures
 from tunnelkit.io.files import PathLike, as_path
-from tunnelkit.io.log_cells import read_number
-from tunnelkit.io.sheets import Rows, cell_text, plain, read_sheets
-from tunnelkit.io.template_fields import ANSWER, LIST, TEXT, UNITS, Field
+from tunnelkit.io.intake.cells import Native, plain
+from tunnelkit.io.intake.dates import day_comes_first, read_when
+from tunnelkit.io.intake.delimited import Rows
+from tunnelkit.io.intake.documents import DEEPEST, parse_json
+from tunnelkit.io.intake.numbers import decimal_mark, is_doubtful, marks_of, read_number
+from tunnelkit.io.intake.options import Options
+from tunnelkit.io.intake.sheets import Sheet, read_sheets
+from tunnelkit.io.template_fields import ANSWER, DATE, LIST, TEXT, UNITS, Field
 from tunnelkit.io.writing import write_new
 from tunnelkit.study.operations import Operations
 from tunnelkit.study.records import Closure, closed_times
@@ -92,7 +98,9 @@ def _closure_cells(closure: Closure) -> list[Any]:
 
 
 def _setting(value: Any) -> list[Any]:
-    bare = isinstance(value, int | float) or (isinstance(value, str) and re.match(r"\w", value))
+    bare = isinstance(value, int | float) or (
+        isinstance(value, str) and re.match(r"(?!null$)[^\W\d]", value)
+    )
     text = value if bare else json.dumps(value, separators=(",", ":"))
     if not isinstance(text, str):
         return [text]
@@ -139,23 +147,50 @@ def write_template(path: PathLike, study: Study | None = None) -> None:
     write_new(target, content.getvalue())
 
 
-def _value(field: Field, cell: Any, unit: str = "") -> Any:
+def _number(text: str) -> float:
+    if is_doubtful(text):
+        raise ValueError("has a point or comma that may group thousands; write 1500 or 1.5")
+    return read_number(text)
+
+
+def _moment(cell: str) -> dt.datetime:
+    try:
+        dayfirst = day_comes_first([("", cell)], [], None, str)
+    except InputError:
+        raise ValueError("may start with the day or the month; write it as 2025-01-31") from None
+    day, clock, offset = read_when(cell, dayfirst)
+    if day is None or offset is not None:
+        raise ValueError("is not a local date such as 2025-01-31")
+    return day + (clock or dt.timedelta())
+
+
+def _value(field: Field, cell: str, unit: str = "") -> Any:
     """A cell as the study takes it. What is unreadable is passed on, for the study to refuse."""
-    text = cell_text(cell)
+    text = str(cell)
+    value = cell.value if isinstance(cell, Native) else text
     if field.unit == TEXT:
         return text
     if field.unit == ANSWER:
-        return _ANSWERS.get(text.lower(), cell)
+        return _ANSWERS.get(text.lower(), value)
+    if field.unit == DATE and not isinstance(value, dt.datetime):
+        return _moment(cell)
     if text.startswith(("[", "{", '"')) or text == "null":
-        return json.loads(text)
+        try:
+            return parse_json(text)
+        except InputError:
+            raise ValueError("is not valid JSON") from None
     if field.unit == LIST:
-        return [read_number(part) for part in re.split(r",?[;\s]+", text)]
-    if isinstance(cell, str) and re.fullmatch(r"[\d.,]+", cell):
-        cell = read_number(cell)
-    if field.unit in UNITS and isinstance(cell, int | float):
+        parts = re.split(r",?[;\s]+", text)
+        mark = decimal_mark(parts, " ")
+        return [read_number(part, mark) if mark else _number(part) for part in parts]
+    if isinstance(value, str) and marks_of(text):
+        value = _number(text)
+    elif field.unit and (typed := re.fullmatch(r"([-+]?[\d.]+,[\d.,]+) ?([^\d.,].*)", text)):
+        value = f"{_number(typed[1])} {typed[2]}"
+    if field.unit in UNITS and isinstance(value, int | float):
         listed = {plain(option): option for option in UNITS[field.unit][1]}
-        return f"{cell} {listed.get(plain(unit), unit or field.unit)}"
-    return text.lower() if field.options else cell
+        return f"{value} {listed.get(plain(unit), unit or field.unit)}"
+    return text.lower() if field.options else value
 
 
 def _top(rows: Rows, heading: str, sheet: str) -> int:
@@ -186,6 +221,8 @@ class _Answers:
 
     def put(self, tables: dict[str, Any], key: str, value: Any) -> None:
         *parents, last = key.split(".")
+        if len(parents) > DEEPEST:
+            raise ValueError("has a key of too many parts")
         for parent in parents:
             tables = tables.setdefault(parent, {})
             if not isinstance(tables, dict):
@@ -195,13 +232,12 @@ class _Answers:
         tables[last] = value
 
     def take(
-        self, tables: dict[str, Any], field: Field, cell: Any, where: str, unit: str = ""
+        self, tables: dict[str, Any], field: Field, cell: str, where: str, unit: str = ""
     ) -> None:
         try:
             self.put(tables, field.key, _value(field, cell, unit))
         except ValueError as error:
-            problem = "is not valid JSON" if isinstance(error, json.JSONDecodeError) else error
-            raise InputError(f"{where}: {field.label}, {cell!r:.40}, {problem}.") from None
+            raise InputError(f"{where}: {field.label}, {cell!r:.40}, {error}.") from None
 
     def single_values(self, sheet: str, rows: Rows, known: Mapping[str, Field]) -> None:
         _top(rows, "value", sheet)
@@ -214,8 +250,8 @@ class _Answers:
                 raise InputError(f"{where}: the value has no key. Move it to a row that has one.")
             cell = cells["value"]
             if sheet == _OTHER and len(str(cell)) > _LONGEST - 10:
-                cell = "".join(map(cell_text, [cell, *loose]))
-            field = known.get(key, Field(key, key))
+                cell = "".join([cell, *loose])
+            field = known.get(key.lower(), Field(key, key))
             self.take(self.tables, field, cell, where, str(cells.get("unit", "")))
 
     def work(self, sheet: str, rows: Rows, columns: Sequence[Field]) -> list[dict[str, Any]]:
@@ -246,7 +282,39 @@ class _Answers:
         return f"{self.places[max(found, key=len)]}: {problem}" if found else problem
 
 
-def _gather(path: Path, sheets: Mapping[str, Rows], answers: _Answers) -> None:
+def _log_options(tables: dict[str, Any]) -> Options:
+    """The options for the closures, which the other settings give as records.closures.dayfirst."""
+    records = tables.get("records")
+    if not isinstance(records, dict) or not isinstance(records.get("closures"), dict):
+        return Options()
+    given = records.pop("closures")
+    for name in given:
+        choice("records.closures", name, ("dayfirst", "decimal", "timezone"))
+    if isinstance(order := given.get("dayfirst"), str):
+        given["dayfirst"] = _ANSWERS.get(order.lower(), order)
+    return Options(**given)
+
+
+def _closures(path: Path, logs: list[Sheet], options: Options) -> list[Closure]:
+    try:
+        return study_closures(path, [sheet._replace(options=options) for sheet in logs])
+    except InputError as error:
+        asked = re.search(r" (dayfirst|decimal)=", str(error))
+        where = (
+            f" It goes in {_OTHER!r}, with the key records.closures.{asked[1]}." if asked else ""
+        )
+        raise InputError(f"{error}{where}") from None
+
+
+def _table_in(tables: dict[str, Any], key: str) -> dict[str, Any]:
+    table = tables.setdefault(key, {})
+    if not isinstance(table, dict):
+        raise InputError(f"{key}: this is a table, and takes no value of its own. Remove the row.")
+    return table
+
+
+def _gather(path: Path, named: Mapping[str, Sheet], answers: _Answers) -> None:
+    sheets = {name: sheet.rows for name, sheet in named.items()}
     for sheet, known in {**_QUESTIONS, _OTHER: {}}.items():
         if sheets.get(sheet):
             answers.single_values(sheet, sheets[sheet], known)
@@ -256,21 +324,23 @@ def _gather(path: Path, sheets: Mapping[str, Rows], answers: _Answers) -> None:
         if sheet in sheets
     }
     if any(lists.values()):  # With all three sheets empty, the default work holds.
-        answers.tables.setdefault("operations", {}).update(lists)
-    logs = {n: rows for n, rows in sheets.items() if n not in (*_QUESTIONS, *_WORK, _OTHER)}
+        _table_in(answers.tables, "operations").update(lists)
+    logs = [sheet for n, sheet in named.items() if n not in (*_QUESTIONS, *_WORK, _OTHER)]
     labels = {plain(column.label) for column in fields.CLOSURES}
-    headings = logs[_CLOSURES][_top(logs[_CLOSURES], "start", _CLOSURES)]
+    headings = sheets[_CLOSURES][_top(sheets[_CLOSURES], "start", _CLOSURES)]
     if unknown := [repr(cell) for cell in headings if cell != "" and plain(cell) not in labels]:
         warn_all([f"{path}: {_CLOSURES!r} has columns that may not be read: {', '.join(unknown)}."])
-    if closures := study_closures(path, logs):
-        answers.tables.setdefault("records", {})["closures"] = closures
-    answers.tables.setdefault("tunnel", {}).setdefault("section", {})
+    if closures := _closures(path, logs, _log_options(answers.tables)):
+        _table_in(answers.tables, "records")["closures"] = closures
+    _table_in(_table_in(answers.tables, "tunnel"), "section")
 
 
 def read_template(path: PathLike) -> Study:
     """The study in a workbook that `write_template` began. Errors name the sheet and the row."""
     source = as_path("path", path)
-    sheets, answers = read_sheets(source), _Answers()
+    own = {plain(name): name for name in (*_QUESTIONS, *_WORK, _CLOSURES, _OTHER)}
+    sheets = {own.get(plain(s.name), s.name): s for s in read_sheets(source, Options())}
+    answers = _Answers()
     missing = [name for name in (*_QUESTIONS, *_WORK, _CLOSURES) if name not in sheets]
     if missing:
         raise InputError(

@@ -33,6 +33,8 @@ def _write(sheet: Any, row: int, column: int, value: Any, style: Mapping[str, An
     if isinstance(value, str):
         cell.value = ILLEGAL_CHARACTERS_RE.sub("", value) or None
         cell.data_type = "s"  # never a formula
+        # Nor does it become one when the cell is edited.
+        cell.quotePrefix = value.startswith(("=", "+", "-", "@"))
     else:
         cell.value = value
     for name, setting in style.items():

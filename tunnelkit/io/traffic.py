@@ -9,10 +9,13 @@ import pandas as pd
 import xarray as xr
 
 from tunnelkit import results
-from tunnelkit.errors import InputError, choice, suggest, switch, warn_all
-from tunnelkit.io.dated import Dated, plain_name, read_dated, stamps
+from tunnelkit.errors import InputError, warn_all
 from tunnelkit.io.files import PathLike, as_path
-from tunnelkit.io.table import Table, _grouped
+from tunnelkit.io.intake.cells import MISSING, heading_name, is_value
+from tunnelkit.io.intake.options import Options
+from tunnelkit.io.intake.sheets import only_sheet, read_sheets
+from tunnelkit.io.intake.stamps import NO_TABLE, dated_table, find_dated, stamps
+from tunnelkit.io.intake.table import Table
 from tunnelkit.traffic.year import Indices
 from tunnelkit.units import Array
 from tunnelkit.vocabulary.traffic import WORDS
@@ -25,9 +28,12 @@ _DIRECTION = r"\b((?:north|south|east|west|in|out) ?(?:bound)?|[nsew]b|(?:r|dir|
 _STREAM = r"(?:travel )?dir(?:ection)?(?: of travel| name)?|richtung|lane(?: number)?|(?:fahr)?spur"
 _STATION = r"zst|(?:station|site|count point)(?: id| name| number)?"
 _RATE = r".*(/ ?h(ou)?r?\b|per h|\bvph\b|\bveh h\b).*"
-_NO_COUNT = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"}
+_NO_COUNT = dict.fromkeys(MISSING, np.nan)
+#: In place of a direction or a lane: the sum of the others.
+_ALL = re.compile(r"total|sum(me)?|all|both|combined|gesamt|beide|two.way|(all|both) .*")
 #: BASt's flags for a missing count, a faulty count and a class that is not counted.
 _INVALID = ("a", "d", "x")
+_ZERO = ("0", "0.0", "0,0")
 #: Vehicles per hour. No road carries more.
 _MOST = 60_000
 #: Hours in a row without a vehicle that look like a dead counter.
@@ -46,24 +52,25 @@ class _Layout(NamedTuple):
     directed: bool
 
 
-def _chosen(table: Dated, column: str | Sequence[str]) -> list[int]:
+def _chosen(table: Table, column: str | Sequence[str]) -> list[int]:
     wanted = [column] if isinstance(column, str) else column
     if not isinstance(wanted, list | tuple) or not wanted:
         raise InputError(f"column: got {column!r}. Give a heading, or a list of headings to add.")
-    for name in wanted:
-        if plain_name(str(name)) not in table.names:
-            raise InputError(f"column: {name!r} is no heading. {suggest(name, table.headings)}")
-    return list(dict.fromkeys(table.names.index(plain_name(name)) for name in wanted))
+    return list(dict.fromkeys(table.column("column", name) for name in wanted))
 
 
-def _are_directions(table: Dated, columns: list[int]) -> bool:
+def _are_directions(table: Table, columns: list[int]) -> bool:
     """Whether there are two columns, with names that differ in a direction alone."""
     names = [table.names[n] for n in columns]
     stems = {re.sub(_DIRECTION, "*", name) for name in names}
     return len(set(names)) == len(names) == 2 and len(stems) == 1
 
 
-def _layout(table: Dated, used: list[int], column: str | Sequence[str] | None) -> _Layout:
+def _has_values(table: Table, column: int) -> bool:
+    return any(map(is_value, table.cells(column).values()))
+
+
+def _layout(table: Table, used: list[int], column: str | Sequence[str] | None) -> _Layout:
     bast = table.named("kfz r1") + table.named("kfz r2")
     webtris = table.named("total carriageway flow")
     name = "BASt" if bast else "WebTRIS" if webtris else "table"
@@ -71,7 +78,7 @@ def _layout(table: Dated, used: list[int], column: str | Sequence[str] | None) -
         counts = _chosen(table, column)
         return _Layout(name, counts, [], _are_directions(table, counts))
     skipped = used + table.named(_NOT_COUNT) + table.named(_STREAM) + table.named(_STATION)
-    free = [n for n in range(len(table.names)) if n not in skipped and any(table.cells(n).values())]
+    free = [n for n in range(len(table.names)) if n not in skipped and _has_values(table, n)]
     heavy = [n for n in table.named("lkw r[12]" if bast else _HEAVY) if n in free]
     free = [n for n in free if n not in heavy]
     named = [n for n in table.named(_COUNT) if n in free]
@@ -87,44 +94,28 @@ def _layout(table: Dated, used: list[int], column: str | Sequence[str] | None) -
     return _Layout(name, counts, heavy if bast or webtris or len(heavy) == 1 else [], directed)
 
 
-def _decimal_mark(table: Dated, cells: dict[int, str]) -> str:
-    """Counts are mostly whole, so a mark before three digits groups thousands."""
-    marked = {line: cell for line, cell in cells.items() if re.search("[.,]", cell)}
-    for cell in marked.values():
-        mark = cell[max(cell.rfind("."), cell.rfind(","))]
-        if not re.fullmatch(_grouped(mark), cell):
-            return mark
-    if not marked:
-        return "."
-    line, cell = next(iter(marked.items()))
-    plain = [text for n, text in cells.items() if n not in marked]
-    if not plain or any(len(text) > 3 and text[0] != "-" for text in plain):
-        raise InputError(
-            f"{table.path}: line {line}: the mark in {cell!r} may be a decimal mark or may group "
-            'thousands. Give decimal="." or decimal=",", or save without grouping.'
-        )
-    return "." if "," in cell else ","
-
-
-def _values(table: Dated, column: int, decimal: str | None) -> Array:
+def _values(table: Table, column: int) -> Array:
     """One column's counts, with NaN where there is no valid one."""
-    cells = {n: cell for n, cell in table.cells(column).items() if cell.lower() not in _NO_COUNT}
+    cells = table.cells(column)
     for flags in table.named(re.escape(f"k {table.names[column]}")):
-        flag = table.cells(flags)
-        cells = {line: cell for line, cell in cells.items() if flag[line].lower() not in _INVALID}
+        cells |= {line: "" for line, flag in table.cells(flags).items() if flag.lower() in _INVALID}
     for quality in table.named("quality index"):
-        minutes = table.cells(quality)
-        cells = {line: cell for line, cell in cells.items() if minutes[line] != "0"}
-    values = pd.Series(np.nan, index=list(table.rows))
-    if cells:
-        valid = Table(table.path, ",", [], {line: table.rows[line] for line in cells})
-        if valid.is_clock(column):
-            raise InputError(f"{table.path}: {table.headings[column]!r} holds times, not counts.")
-        values[list(cells)] = valid.numbers(column, decimal or _decimal_mark(table, cells))
-    return values.where(values >= 0).to_numpy()
+        cells |= {line: "" for line, minutes in table.cells(quality).items() if minutes in _ZERO}
+    values = table.numbers(column, table.decimal_mark([column], whole=True), _NO_COUNT, cells)
+    return np.where(values >= 0, values, np.nan)
 
 
-def _period(table: Dated, seconds: Indices) -> int:
+def _without_sums(table: Table) -> Table:
+    """The table without its rows for all directions or all lanes, where it also has each."""
+    for column in table.named(_STREAM):
+        cells = table.cells(column)
+        sums = {cell for cell in set(cells.values()) if _ALL.fullmatch(cell.lower())}
+        if sums and (rows := {n: row for n, row in table.rows.items() if cells[n] not in sums}):
+            table = table._replace(rows=rows)
+    return table
+
+
+def _period(table: Table, seconds: Indices) -> int:
     """The seconds that one count covers: the commonest step between the times."""
     steps = np.rint(np.diff(np.unique(seconds).astype(float)) / 60).astype(int)
     if not steps.any():
@@ -141,7 +132,7 @@ def _period(table: Dated, seconds: Indices) -> int:
     return period
 
 
-def _one_period(table: Dated, seconds: Indices, period: int, ending: bool) -> None:
+def _one_period(table: Table, seconds: Indices, period: int, ending: bool) -> None:
     """Counts for shorter periods than the rest would be averaged as repeats, and read low."""
     times = np.unique(seconds)
     steps = np.diff(times)
@@ -149,13 +140,13 @@ def _one_period(table: Dated, seconds: Indices, period: int, ending: bool) -> No
     if (found := np.flatnonzero(together & (steps >= _JITTER) & (steps <= period / 2))).size:
         line = list(table.rows)[int(np.argmax(seconds == times[found[0] + 1]))]
         raise InputError(
-            f"{table.path}: line {line} is {steps[found[0]] // 60} minutes after another row, but "
-            f"most rows are {period // 60} minutes apart. Add up the counts to one period "
+            f"{table.sheet.place(line)} is {steps[found[0]] // 60} minutes after another row, "
+            f"but most rows are {period // 60} minutes apart. Add up the counts to one period "
             "throughout, or split the file."
         )
 
 
-def _one_station(table: Dated) -> None:
+def _one_station(table: Table) -> None:
     for column in table.named(_STATION):
         if len(found := sorted(set(table.cells(column).values()) - {""})) > 1:
             raise InputError(
@@ -164,15 +155,17 @@ def _one_station(table: Dated) -> None:
             )
 
 
-def _by_period(table: Dated, rows: pd.DataFrame) -> tuple[pd.DataFrame, int, int]:
+def _by_period(table: Table, rows: pd.DataFrame) -> tuple[pd.DataFrame, int, int]:
     """Counts by period, added over directions and lanes; the hours repeated, and those at odds."""
     streams = [f"stream{n}" for n in table.named(_STREAM)]
     for column in table.named(_STREAM):
         rows[f"stream{column}"] = [cell.lower() for cell in table.cells(column).values()]
+    twice = rows.pop("twice").groupby(rows["start"]).any()
     grouped = rows.groupby(["start", *streams])
     starts = grouped.size().index.get_level_values("start")
-    repeated = (grouped.size() > 1).to_numpy()
-    differing = (grouped["flow"].nunique() > 1).to_numpy()
+    # An hour that the clock runs through twice has the mean of its two counts, and is no fault.
+    repeated = grouped.size().to_numpy() > 1 + twice[starts].to_numpy()
+    differing = grouped["flow"].nunique().to_numpy() > 1 + twice[starts].to_numpy()
     if differing.sum() > max(len(starts) / 2, 2):
         raise InputError(
             f"{table.path}: most times stand in several rows with different counts. If these are "
@@ -209,7 +202,7 @@ def _caveats(hourly: pd.DataFrame, found: dict[str, int], universal: bool) -> li
         "Hours in a row that count zero, as a dead counter would": empty * (empty >= _DEAD),
     }
     lines = [f"{note}: {count:,}." for note, count in notes.items() if count]
-    return lines + ["The times are in UTC, and are not moved to local time."] * universal
+    return lines + ["The times are in UTC. Give timezone= to move them to local time."] * universal
 
 
 def read_traffic(
@@ -218,6 +211,9 @@ def read_traffic(
     column: str | Sequence[str] | None = None,
     dayfirst: bool | None = None,
     decimal: str | None = None,
+    timezone: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
 ) -> xr.Dataset:
     """Read counts from a BASt or WebTRIS file, or from any table of time and count.
 
@@ -227,13 +223,18 @@ def read_traffic(
     Parameters
     ----------
     path
-        A text table with a date and a time in each row, and counts for an hour or a part of it.
+        Text or a workbook, with a date and a time in each row, and counts for an hour or less.
     column
         The heading of the count, or several to add, where the file does not make it plain.
     dayfirst
         Whether 01/02/2024 is in February, where no date shows it.
     decimal
         The decimal mark, "." or ",", where the counts do not show it.
+    timezone
+        The local clock, such as "Europe/Berlin". Times in UTC are moved to it, and the hours that
+        it skips or repeats are not counted as faults.
+    sheet, encoding
+        The sheet, where several hold a table; the code page of a text that is not Unicode.
 
     Returns
     -------
@@ -243,28 +244,30 @@ def read_traffic(
     `partial_hours` count what was mended, and a `RangeWarning` says so.
     """
     source = as_path("path", path)
-    dayfirst = None if dayfirst is None else switch("dayfirst", dayfirst)
-    decimal = None if decimal is None else choice("decimal", decimal, (".", ","))
-    table = read_dated(source)
+    options = Options(
+        dayfirst=dayfirst, decimal=decimal, timezone=timezone, sheet=sheet, encoding=encoding
+    )
+    sheets = read_sheets(source, options, spaces=True, labels=False)
+    table = _without_sums(dated_table(*only_sheet(source, sheets, find_dated, NO_TABLE)))
     _one_station(table)
     bast = bool(table.named("kfz r[12]") and table.named("stunde"))
-    when = stamps(table, dayfirst, yymmdd=bast)
+    when = stamps(table, yymmdd=bast)
     layout = _layout(table, when.columns, column)
     seconds = when.times.astype(np.int64)
-    period, ending = _period(table, seconds), when.ending or bast
+    period, ending = _period(table, seconds), when.ending
     _one_period(table, seconds, period, ending)
 
-    counts = [_values(table, n, decimal) for n in layout.counts]
+    counts = [_values(table, n) for n in layout.counts]
     rows = pd.DataFrame({"start": (seconds - ending) // period * period, "flow": sum(counts)})
     if layout.directed:
         rows["forward_flow"] = np.where(rows["flow"].notna(), counts[0], np.nan)
     if layout.heavy:
-        rows["heavy_flow"] = sum(_values(table, n, decimal) for n in layout.heavy)
+        rows["heavy_flow"] = sum(_values(table, n) for n in layout.heavy)
     span = int(rows["start"].max() // _HOUR - rows["start"].min() // _HOUR) + 1
-    periods, repeated, conflicting = _by_period(table, rows)
+    periods, repeated, conflicting = _by_period(table, rows.assign(twice=when.twice))
 
     parts = _HOUR // period
-    is_rate = re.fullmatch(_RATE, table.names[layout.counts[0]])
+    is_rate = re.fullmatch(_RATE, heading_name(table.labels[layout.counts[0]]))
     by_hour = periods.groupby(periods.index // _HOUR)
     covered = by_hour.size()
     hourly = (by_hour.mean() * (1 if is_rate else parts))[covered >= parts / 2]
@@ -284,7 +287,7 @@ def read_traffic(
     found = {
         "repeated_hours": repeated,
         "conflicting_hours": conflicting,
-        "missing_hours": span - len(hourly),
+        "missing_hours": max(span - when.skipped - len(hourly), 0),
         "partial_hours": int((covered[hourly.index] < parts).sum()),
     }
     caveats = _caveats(hourly, found, when.universal)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,29 +10,39 @@ import numpy as np
 import xarray as xr
 
 from tunnelkit import results, units
-from tunnelkit.errors import InputError, choice, switch, warn_all
-from tunnelkit.io.dated import Dated, read_dated, stamps
-from tunnelkit.io.files import PathLike, as_path, read_text
-from tunnelkit.io.table import _COMMENT, Table, _split
+from tunnelkit.errors import InputError, warn_all
+from tunnelkit.io.files import PathLike, as_path
+from tunnelkit.io.intake.cells import MISSING, heading_name, is_value
+from tunnelkit.io.intake.headings import known_unit
+from tunnelkit.io.intake.options import Options, option_names, read_named
+from tunnelkit.io.intake.sheets import Sheet, only_sheet, read_sheets
+from tunnelkit.io.intake.stamps import NO_TABLE, dated_table, find_dated, has_dates, stamps
+from tunnelkit.io.intake.table import Table, heading_row, table_under
 from tunnelkit.study.airway import WIND_SPEED
 from tunnelkit.units import Array
 from tunnelkit.vocabulary.airflow import WORDS
 
 _SPEED = (
-    r"(?!.*(gust|max|peak|böe))(.*(speed|wspd|geschw|velocity).*|(f|ff|ws|spd|wind)( ?[(\[].*)?)"
+    r"(?!.*(gust|max|peak|böe))(.*(speed|spd|geschw|velocity|vitesse).*"
+    r"|(f|ff|ws|ws ?\d+ ?m|sknt|wind)( ?[(\[].*)?)"
 )
-_DIRECTION = r"(?!.*(gust|max|peak))(.*(direction|wdir|richtung|\bdir\b).*|(d|dd|wd)( ?[(\[].*)?)"
-_NOT_A_VALUE = re.compile(r"source|uncert|quality|flag")
-_UNITS = {
-    r"km ?/? ?h|kph": "km/h",
-    r"mph|mi/h": "mile/hour",
-    r"kn|kts?|knots?": "knot",
-    r"ft ?/ ?s|fps": "ft/s",
-    r"m ?/? ?s(ec|-1)?|mps": "m/s",
-}
-_DATE_LIKE = re.compile(r"\d[-/. ]\w+[-/. ]\d|^\d{8}|^[34]\d{4}[.,]\d")
-_BLANK = {"", "-", "--", "m", "na", "n/a", "#n/a", "nan", "null", "none"}
+_DIRECTION = (
+    r"(?!.*(gust|max|peak))(.*(direction|wdir|winddir|richtung|\bdir\b).*"
+    r"|(d|dd|wd|wd ?\d+ ?m|drct)( ?[(\[].*)?)"
+)
+_NOT_A_VALUE = re.compile(r"source|uncert|quality|flag|\bstd|deviation")
+_SPEEDS = ("km/h", "mile/hour", "knot", "ft/s", "m/s")
+#: Degrees in one of a direction's units, by the words of its heading.
+_ANGLES = {r"\b10'?s\b|\btens\b": 10.0, r"\brad(ians?)?\b": 180 / np.pi, r"\bgon\b": 0.9}
+_BLANK = dict.fromkeys([*MISSING, "m"], np.nan)
 _COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
+_POINTS = {
+    **{name: 22.5 * n for n, name in enumerate(_COMPASS.split())},
+    # In German, the east is O.
+    **{name: 22.5 * n for n, name in enumerate(_COMPASS.replace("e", "o").split())},
+    **{"north": 0.0, "east": 90.0, "south": 180.0, "west": 270.0},
+    **dict.fromkeys(("calm", "vrb", "var", "variable"), np.nan),
+}
 #: DWD's code for a wind with no one direction.
 _VARIABLE = 990
 #: The columns of an EPW file that hold the wind.
@@ -45,51 +56,58 @@ class _Record(NamedTuple):
     """A table of wind, with its columns of speed and direction."""
 
     kind: str
-    table: Dated
+    table: Table
     speed: int
     direction: int
     #: None if the rows have no dates.
     times: Any
+    #: Whether a row's time comes twice, as the clocks go back.
+    twice: Any = False
 
 
-def _lines(text: str, delimiter: str) -> dict[int, list[str]]:
-    numbered = enumerate(text.split("\n"), 1)
-    return {n: _split(line.strip(" "), delimiter) for n, line in numbered if line.strip(' \t;,|"')}
+def _epw_header(sheet: Sheet) -> int:
+    """The last line above the rows of an EPW file, or 0 for any other file."""
+    firsts = {line: cells[0].upper() for line, cells in sheet.top().items()}
+    ends = [line for line, first in firsts.items() if first == "DATA PERIODS"]
+    return ends[0] if ends and "LOCATION" in firsts.values() else 0
 
 
-def _epw(path: Path, text: str, delimiter: str) -> _Record:
-    lines = _lines(text, delimiter)
-    header = max(n for n, row in lines.items() if "DATA PERIODS" in " ".join(row))
-    rows = {n: row for n, row in lines.items() if n > header}
+def _epw(sheet: Sheet, header: int) -> _Record:
+    rows = {n: row for n, row in sheet.rows.items() if n > header}
     if not rows:
-        raise InputError(f"{path}: this EPW file has no rows of weather below its header.")
+        raise InputError(f"{sheet.path}: this EPW file has no rows of weather below its header.")
     times = []
     for line, row in rows.items():
         try:
             year, month, day, hour, minute = map(int, row[:5])
-            if len(row) <= _EPW_SPEED or not 0 <= hour <= 24:
+            if len(row) <= _EPW_SPEED or not (0 <= hour <= 24 and 0 <= minute <= 60):
                 raise ValueError
+            if not 1900 < year < 2200:  # A synthetic year may be numbered 1.
+                year = 2000
             # Hour 1 ends at 01:00. An hourly file gives its minute as 0 or as 60.
             since = dt.timedelta(hours=hour - 1, minutes=minute or 60)
             times.append(dt.datetime(year, month, day) + since)
-        except ValueError:
+        except (ValueError, OverflowError):
             raise InputError(
-                f"{path}: line {line} is not a whole row of an EPW file. Correct it or remove it."
+                f"{sheet.place(line)} is not a whole row of an EPW file. Correct it or remove it."
             ) from None
-    headings = [""] * _EPW_DIRECTION + ["direction", "speed (m/s)"]
-    table = Dated(path, headings, rows)
+    table = Table(sheet, [""] * _EPW_DIRECTION + ["direction", "speed (m/s)"], [], rows)
     return _Record("EPW", table, _EPW_SPEED, _EPW_DIRECTION, np.array(times, "datetime64[s]"))
 
 
-def _columns(table: Dated, pattern: str) -> list[int]:
-    return [n for n in table.named(pattern) if not _NOT_A_VALUE.search(table.names[n])]
+def _candidates(headings: list[str], pattern: str) -> list[int]:
+    names = [heading_name(heading) for heading in headings]
+    found = [n for n, name in enumerate(names) if re.fullmatch(pattern, name)]
+    found = [n for n in found if not _NOT_A_VALUE.search(names[n])]
+    # DD is also the day, beside the month.
+    found = [n for n in found if names[n] != "dd" or "mm" not in names[max(n - 1, 0) : n]]
+    return [n for n in found if "wind" in names[n]] or found
 
 
-def _column(table: Dated, what: str, pattern: str, heading: str | None) -> int:
+def _column(table: Table, what: str, pattern: str, heading: str | None) -> int:
     if heading is not None:
-        return table.headings.index(choice(f"{what}_column", heading, table.headings))
-    found = _columns(table, pattern)
-    found = [n for n in found if "wind" in table.names[n]] or found
+        return table.column(f"{what}_column", heading)
+    found = _candidates(table.headings, pattern)
     if len(found) != 1:
         options = ", ".join(repr(table.headings[n]) for n in found) or "none"
         raise InputError(
@@ -99,93 +117,90 @@ def _column(table: Dated, what: str, pattern: str, heading: str | None) -> int:
     return found[0]
 
 
-def _has_dates(table: Dated) -> bool:
-    """Whether any column may hold dates. One headed "time" may also just count hours or seconds."""
-    if table.named(r".*(date|datum|stamp).*|year|jahr"):
-        return True
-    cells = [cell for row in list(table.rows.values())[:20] for cell in row]
-    return any(_DATE_LIKE.search(cell) for cell in cells)
+def _head(sheet: Sheet, speed: str | None, direction: str | None) -> int | None:
+    """The line of the headings: the widest row that names a speed and a direction."""
+    patterns = [
+        usual if given is None else re.escape(heading_name(str(given))) + r"( ?[(\[].*)?"
+        for given, usual in ((speed, _SPEED), (direction, _DIRECTION))
+    ]
+    widths = {}
+    for line in sheet.top():
+        cells = heading_row(sheet, line)
+        speeds, directions = (_candidates(cells, pattern) for pattern in patterns)
+        if speeds and directions and len({*speeds, *directions}) > 1:
+            widths[line] = sum(map(bool, cells))
+        elif widths and sum(map(is_value, cells)) >= 2:
+            break
+    return max(reversed(widths), key=widths.__getitem__, default=_epw_header(sheet) or None)
 
 
-def _undated(path: Path, text: str) -> Dated | None:
-    """The table, if it has no dates."""
-    for delimiter in ";\t|, ":
-        rows = _lines(text, delimiter)
-        for line, row in list(rows.items())[:50]:
-            head = Dated(path, [cell.lstrip("# ") for cell in row], {})
-            if len(row) > 1 and _columns(head, _SPEED) and _columns(head, _DIRECTION):
-                body = {n: cells for n, cells in rows.items() if n > line}
-                body = {n: cells for n, cells in body.items() if not _COMMENT.match(cells[0])}
-                if _has_dates(head._replace(rows=body)):
-                    return None
-                for weight in head.named(r".*(freq|share|prob|weight|count|percent|%).*|hours"):
-                    raise InputError(
-                        f"{path}: the column {head.headings[weight]!r} makes this a wind rose, "
-                        "not a record. Give its rows as the study's wind.rose."
-                    )
-                for number in (n for n, cells in body.items() if any(cells[len(row) :])):
-                    raise InputError(
-                        f"{path}: line {number} has more cells than there are headings. Head "
-                        "every column, and write decimals with a point."
-                    )
-                return head._replace(rows=body)
-    return None
+def _is_reading(cells: Collection[str]) -> bool:
+    """Whether a row of words alone is a reading, such as "calm,VRB", and no row of units."""
+    words = {cell.lower() for cell in cells}
+    return words <= {*_BLANK, *_POINTS} and bool(words & set(_POINTS) or not words & {"", "-"})
 
 
-def _record(path: Path, speed: str | None, direction: str | None, dayfirst: bool | None) -> _Record:
-    text = read_text(path, fallback="cp1252")
-    if start := re.match(r'\s*"?LOCATION"?([,;\t])(?s:.*?)DATA PERIODS', text):
-        return _epw(path, text, start[1])
-    undated = _undated(path, text)
-    table = undated or read_dated(path)
-    kind = "DWD" if table.named("mess datum") else "table"
-    if table.named(r"date \(mm/dd/yyyy\)"):
-        kind, dayfirst = "TMY3" if table.named("wspd.*") else kind, False
-    return _Record(
-        kind,
-        table,
+def _record(path: Path, options: Options, speed: str | None, direction: str | None) -> _Record:
+    sheets = read_sheets(path, options, spaces=True, labels=False)
+    if any(_head(sheet, speed, direction) for sheet in sheets):
+        sheet, head = only_sheet(path, sheets, lambda s: _head(s, speed, direction), NO_TABLE)
+        if header := _epw_header(sheet):
+            return _epw(sheet, header)
+        table = table_under(sheet, head, _is_reading)
+    else:  # to say which column is lacking
+        table = dated_table(*only_sheet(path, sheets, find_dated, NO_TABLE))
+    columns = (
         _column(table, "speed", _SPEED, speed),
         _column(table, "direction", _DIRECTION, direction),
-        None if undated else stamps(table, dayfirst).times,
     )
+    if not has_dates(table):
+        for weight in table.named(r".*(freq|share|prob|weight|count|percent|%).*|hours"):
+            raise InputError(
+                f"{path}: the column {table.headings[weight]!r} makes this a wind rose, "
+                "not a record. Give its rows as the study's wind.rose."
+            )
+        return _Record("table", table, *columns, None)
+    kind = "DWD" if table.named("mess datum") else "table"
+    if table.named(r"date \(mm/dd/yyyy\)") and table.named("wspd.*"):
+        kind = "TMY3"
+    when = stamps(table, universal=kind == "DWD")
+    return _Record(kind, table, *columns, when.times, when.twice)
 
 
-def _numbers(table: Dated, column: int, words: dict[str, float]) -> Array:
+def _numbers(table: Table, column: int, words: dict[str, float]) -> Array:
     """One column, with NaN for blanks and for the codes of a missing value."""
-    cells = {n: cell.lower().removesuffix("°") for n, cell in table.cells(column).items()}
-    written = {n: [cell] for n, cell in cells.items() if cell not in _BLANK and cell not in words}
-    values = {n: words.get(cell, np.nan) for n, cell in cells.items()}
-    if written:
-        # No wind has thousands to group, so a comma is a decimal mark.
-        rows = {n: [""] * column + [cell.replace(",", ".")] for n, (cell,) in written.items()}
-        part = Table(table.path, ",", [], rows)
-        if part.is_clock(column):
-            raise InputError(f"{table.path}: {table.headings[column]!r} holds times, not wind.")
-        values |= dict(zip(written, part.numbers(column, "."), strict=True))
-    numbers = np.array(list(values.values()))
+    # No wind has thousands to group, so a comma is a decimal mark.
+    cells = {
+        n: c.removesuffix("°").rstrip().replace(",", ".") for n, c in table.cells(column).items()
+    }
+    numbers = table.numbers(column, ".", _BLANK | words, cells)
     return np.where((numbers <= -99) | np.isin(numbers, _CODES), np.nan, numbers)
 
 
-def _unit(table: Dated, column: int) -> str:
-    name = table.names[column]
-    for pattern, unit in _UNITS.items():
-        if re.search(rf"(?<![a-z])({pattern})(?![a-z])", name):
-            if re.search(r"0[.,]1|tenth", name):
-                break
-            return unit
-    if re.search(r"[(\[]|0[.,]1|tenth", name):
+def _unit(record: _Record) -> str | None:
+    """The speed's unit, if the file or its kind gives one."""
+    table, column = record.table, record.speed
+    unit, label = table.unit(column), heading_name(table.labels[column])
+    if unit not in (*_SPEEDS, "ms") and not re.search(r"[(\[]", label):
+        unit = "".join(table.units[column : column + 1]).strip("-")  # DWD's F is not Fahrenheit.
+    if unit not in _SPEEDS:  # as in "speed at 10 m (mean, km/h)"
+        parts = re.split(r"[\s,;()\[\]]+", label)
+        unit = next((known for part in parts if (known := known_unit(part)) in _SPEEDS), unit)
+    if unit == "ms" or label.endswith(" ms"):
+        unit = "m/s"
+    if re.search(r"0[.,]1|1/10|tenth|x ?10\b", label) or (unit and unit not in _SPEEDS):
         raise InputError(
-            f"{table.path}: the unit of {table.headings[column]!r} is not known. Give unit=, "
+            f"{table.path}: the unit of {table.labels[column]!r} is not known. Give unit=, "
             'such as unit="km/h" or unit="dm/s".'
         )
-    return "m/s"
+    return unit or ("m/s" if record.kind == "DWD" else None)
 
 
-def _check_range(table: Dated, column: int, values: Array, most: float, unit: str) -> None:
+def _check_range(table: Table, column: int, values: Array, most: float, unit: str) -> None:
     for row in np.flatnonzero((values < 0) | (values > most))[:1]:
         line = list(table.rows)[row]
         raise InputError(
-            f"{table.path}: line {line}: {table.headings[column]} is {table.rows[line][column]}, "
+            f"{table.sheet.place(line)}: {table.headings[column]} is {table.rows[line][column]}, "
             f"outside 0 to {most:g} {unit}. Correct it, or leave the cell empty."
         )
 
@@ -193,15 +208,18 @@ def _check_range(table: Dated, column: int, values: Array, most: float, unit: st
 def _values(record: _Record, unit: str) -> tuple[Array, Array]:
     """Speeds in m/s and directions in degrees. A calm needs no direction."""
     table = record.table
-    points = {name: 22.5 * n for n, name in enumerate(_COMPASS.split())}
     speed = _numbers(table, record.speed, {"calm": 0.0})
-    speed = np.where(speed == 99.9, np.nan, speed)
-    angle = _numbers(table, record.direction, points | dict.fromkeys(("calm", "vrb"), np.nan))
+    speed = np.where((speed == 99.9) & (unit != "km/h"), np.nan, speed)
+    angle = _numbers(table, record.direction, _POINTS)
     try:
         speed = units.convert(speed, unit, "m/s")
     except (ValueError, TypeError):
         raise InputError(f'unit: {unit!r} is not a speed. Give one such as "km/h".') from None
     angle = np.where(angle == _VARIABLE, np.nan, angle)
+    label = heading_name(table.labels[record.direction])
+    for degrees in (factor for words, factor in _ANGLES.items() if re.search(words, label)):
+        in_figures = [is_value(cell) for cell in table.cells(record.direction).values()]
+        angle = np.where(in_figures, np.round(angle * degrees, 1), angle)
     _check_range(table, record.speed, speed, WIND_SPEED.most, "m/s")
     _check_range(table, record.direction, angle, 360, "degrees")
     return speed, np.where((speed == 0) & np.isnan(angle), 0.0, angle)
@@ -228,23 +246,30 @@ def read_wind(
     direction_column: str | None = None,
     unit: str | None = None,
     dayfirst: bool | None = None,
+    timezone: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
 ) -> xr.Dataset:
     """A record of the wind, from a DWD, TMY3 or EPW file or a plain table.
 
     A plain table has headings such as time, speed and direction. A heading may give the speed's
-    unit, which is otherwise m/s, and directions may be points of the compass. With no column of
-    dates, `time` counts the rows.
+    unit, which is otherwise m/s with a `RangeWarning`, and directions may be points of the compass.
+    With no column of dates, `time` counts the rows.
 
     Parameters
     ----------
     path
-        The file.
+        Text or a workbook.
     speed_column, direction_column
         The headings, where they cannot be told.
     unit
         The unit of speed, in place of the file's.
     dayfirst
         Whether 01/02/2024 is in February, for a file that leaves it in doubt.
+    timezone
+        The local clock, such as "Europe/Berlin". Times in UTC, as DWD's are, are moved to it.
+    sheet, encoding
+        The sheet, where several hold a table; the code page of a text that is not Unicode.
 
     Returns
     -------
@@ -254,9 +279,15 @@ def read_wind(
     `repeated`.
     """
     source = as_path("path", path)
-    dayfirst = None if dayfirst is None else switch("dayfirst", dayfirst)
-    record = _record(source, speed_column, direction_column, dayfirst)
-    unit = _unit(record.table, record.speed) if unit is None else unit
+    options = Options(dayfirst=dayfirst, timezone=timezone, sheet=sheet, encoding=encoding)
+    record, caveats = _record(source, options, speed_column, direction_column), []
+    unit = _unit(record) if unit is None else known_unit(str(unit)) or unit
+    if unit is None:
+        unit = "m/s"
+        caveats.append(
+            f"{source.name} gives no unit of speed, so m/s is taken. Put the unit in the heading, "
+            "in brackets, or give unit=."
+        )
     speed, direction = _values(record, unit)
     times = np.arange(len(speed)) if record.times is None else record.times
     if record.kind in ("TMY3", "EPW"):
@@ -266,10 +297,11 @@ def read_wind(
         raise InputError(f"{source}: no row has both a speed and a direction. Check the file.")
     _, first, same = np.unique(times[valid], return_index=True, return_inverse=True)
     kept = valid[first]
-    missing, caveats = len(speed) - len(valid), []
+    missing = len(speed) - len(valid)
     if missing > _MANY * len(speed):
         caveats.append(f"{missing:,} of the {len(speed):,} readings in {source.name} lack a value.")
     clashes = (speed[valid] != speed[kept][same]) | (direction[valid] != direction[kept][same])
+    clashes &= ~np.broadcast_to(record.twice, speed.shape)[valid]
     if clashes.any():
         line = list(record.table.rows)[valid[clashes][0]]
         caveats.append(
@@ -300,10 +332,9 @@ def with_wind(tables: dict[str, Any], folder: Path) -> dict[str, Any]:
             continue
         if "rose" in wind:
             raise InputError(f"{name}.wind.file: give a file or a rose, not both.")
-        try:
-            record = read_wind(folder / as_path("path", wind["file"]))
-        except InputError as error:
-            raise InputError(f"{name}.wind.file: {error}") from None
-        rest = {key: value for key, value in wind.items() if key != "file"}
+        own = ("file", *option_names(read_wind))
+        named = {key: value for key, value in wind.items() if key in own}
+        record = read_named(f"{name}.wind", named, folder, read_wind)
+        rest = {key: value for key, value in wind.items() if key not in own}
         changed[name] = {**table, "wind": {**rest, "rose": record}}
     return changed

@@ -12,6 +12,7 @@ from tunnelkit import results, units
 from tunnelkit.egress import fields
 from tunnelkit.errors import InputError, choice, instance, suggest, warn_all
 from tunnelkit.io.files import PathLike, as_path, read_text
+from tunnelkit.io.intake.cells import heading_text
 from tunnelkit.units import Measure, Value
 from tunnelkit.vocabulary.egress import WORDS
 
@@ -77,6 +78,7 @@ def fds_fields(
     along: str = "x",
     origin: Value = 0,
     ignition: Value = 0,
+    encoding: str | None = None,
 ) -> xr.Dataset:
     """Fields on (time, position) for `simulate_egress`, from the `readings` of `read_fds`.
 
@@ -86,7 +88,8 @@ def fds_fields(
     by quantity, each column's position. `origin` is the position in the tunnel at which the
     model's coordinate is 0, and `ignition` is the model's time at which the fire starts.
 
-    Where several devices of one quantity share a position, the worst reading counts.
+    Where several devices of one quantity share a position, the worst reading counts. `encoding`
+    is the code page of a deck that is not Unicode.
     """
     instance("readings", readings, xr.Dataset, "the result of tk.read_fds")
     if deck is not None and devices is not None:
@@ -94,7 +97,8 @@ def fds_fields(
     caveats: list[str] = []
     if deck is not None:
         axis = choice("along", along, ("x", "y", "-x", "-y"))
-        layout = _from_deck(as_path("deck", deck), _HEIGHT.number("height", height), axis)
+        source = as_path("deck", deck)
+        layout = _from_deck(source, encoding, _HEIGHT.number("height", height), axis)
     else:
         layout = _from_names(readings) if devices is None else _from_mapping(devices)
     for name, found in layout.items():
@@ -172,14 +176,14 @@ def _from_mapping(devices: Mapping[str, Mapping[str, Value]]) -> Layout:
     }
 
 
-def _from_deck(path: Path, height: float, along: str) -> Layout:
+def _from_deck(path: Path, encoding: str | None, height: float, along: str) -> Layout:
     """At each position, the point devices of each quantity that are nearest to head height."""
-    text = re.split(r"^[ \t]*&TAIL\b", read_text(path, fallback="cp1252"), flags=re.I | re.M)[0]
+    text = re.split(r"^[ \t]*&TAIL\b", read_text(path, encoding), flags=re.I | re.M)[0]
     spots: dict[tuple[str, float], dict[str, float]] = defaultdict(dict)
     seen: list[str] = []
     for record in _DEVC.findall(text):
         keys = {key.upper(): value.strip("'\" ") for key, value in _SETTING.findall(record)}
-        device = keys.get("ID", "").replace("/", "_")
+        device = heading_text(keys.get("ID", "")).replace("/", "_")
         seen.append(device)
         name = _KNOWN.get((keys.get("QUANTITY", "").upper(), keys.get("SPEC_ID", "").upper()))
         if name is None or not device or "XYZ" not in keys or _NOT_A_POINT & set(keys):

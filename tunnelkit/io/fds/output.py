@@ -3,15 +3,19 @@
 import contextlib
 import re
 from collections.abc import Sequence
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from tunnelkit import results, units
 from tunnelkit.errors import InputError, warn_all
-from tunnelkit.io.files import PathLike, as_path, read_text
-from tunnelkit.io.table import Table, _split
+from tunnelkit.io.files import PathLike, as_path
+from tunnelkit.io.intake.cells import heading_text, is_comment, is_value
+from tunnelkit.io.intake.headings import known_unit, split_unit
+from tunnelkit.io.intake.options import Options
+from tunnelkit.io.intake.sheets import Sheet, only_sheet, read_sheets
+from tunnelkit.io.intake.table import Table, table_from
 from tunnelkit.units import Array
 
 #: The first heading: "Time", or "FDS Time" and "FDS_HRR_Time" in older versions.
@@ -19,23 +23,44 @@ _TIME = re.compile(r"(FDS[ _](HRR[ _])?)?time", re.IGNORECASE)
 _EXPONENT = re.compile(r"E[-+]\d+$")
 #: Fortran leaves out the E of an exponent that has a digit too many.
 _BARE_EXPONENT = re.compile(r"(?<=\d)(?=[-+]\d{3}$)")
-_SPELLING = {"c": "degC", "°c": "degC", "": "1", "kw": "kW", "kw/m2": "kW/m2", "mw": "MW"}
+#: Units that are given one spelling. Any other stays as the file has it.
+_SPELT = ("degC", "kW", "MW", "kW/m2")
 _TIME_UNITS = ("s", "min", "h")
 _EXPECTED = "Give a CHID_devc.csv or CHID_hrr.csv, with its rows of units and of names."
 
 
-def read_fds(path: PathLike | Sequence[PathLike]) -> xr.Dataset:
+class _Top(NamedTuple):
+    """The names and the units, and the line after them."""
+
+    start: int
+    names: list[str]
+    units: list[str]
+
+
+def read_fds(
+    path: PathLike | Sequence[PathLike],
+    *,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> xr.Dataset:
     """A device file (`CHID_devc.csv`) or heat release file (`CHID_hrr.csv`) of FDS 5 or 6.
 
     Each column becomes a variable on `time`, with its name and the file's unit. A heat release file
     also gives `hrr` in MW, which serves as a fire curve. A list of files from one run is joined,
     on the times of the first. `fds_fields` turns devices into the fields of `simulate_egress`.
+
+    `decimal`, `sheet` and `encoding` are for a file that a spreadsheet has saved again.
     """
     paths = [as_path("path", p) for p in (path if isinstance(path, list | tuple) else [path])]
     if not paths:
         raise InputError(f"path: the list is empty. {_EXPECTED}")
     caveats: list[str] = []
-    files = [_read(source, caveats) for source in paths]
+    options, files = Options(decimal=decimal, sheet=sheet, encoding=encoding), []
+    for source in paths:
+        missing = f"found no heading Time with a row of units beside it. {_EXPECTED}"
+        page, top = only_sheet(source, read_sheets(source, options), _top, missing)
+        files.append(_read(table_from(page, *top), caveats))
     time = files[0][0]
     variables: dict[str, tuple[str, Array, dict[str, str]]] = {}
     for source, (own, columns) in zip(paths, files, strict=True):
@@ -64,23 +89,20 @@ def read_fds(path: PathLike | Sequence[PathLike]) -> xr.Dataset:
     return xr.Dataset(variables, {"time": ("time", time, results.described("time"))}, attrs)
 
 
-def _headings(path: Path) -> tuple[list[str], list[str], Table]:
-    """The names, the units and the rows."""
-    lines = dict(enumerate(read_text(path, fallback="cp1252").split("\n"), 1))
-    lines = {n: line for n, line in lines.items() if line.strip(' \t;,|"\x1a') and line[0] != "#"}
-
-    numbers = list(lines)
-    for at, delimiter in ((at, mark) for at in range(min(len(numbers), 20)) for mark in ",;\t|"):
-        names = _split(lines[numbers[at]].strip(" "), delimiter)
-        first = next((n for n, name in enumerate(names) if _TIME.fullmatch(name)), None)
+def _top(sheet: Sheet) -> _Top | None:
+    lines = [line for line, cells in sheet.top().items() if not is_comment(cells)]
+    for at, line in enumerate(lines):
+        names = [heading_text(cell) for cell in sheet.rows[line]]
+        parts = [split_unit(name) if name.endswith((")", "]")) else (name, "") for name in names]
+        first = next((n for n, (name, _) in enumerate(parts) if _TIME.fullmatch(name)), None)
         if first is None or sum(map(bool, names)) < 2:
             continue
-        rows = {n: _split(lines[n].strip(" "), delimiter) for n in numbers[max(at - 1, 0) :]}
-        for beside in numbers[max(at - 1, 0) : at + 2]:
-            if "".join(rows[beside][first : first + 1]).lower() in _TIME_UNITS:
-                body = {n: row for n, row in rows.items() if n > max(beside, numbers[at])}
-                return names, rows[beside], Table(path, delimiter, [], body)
-    raise InputError(f"{path}: found no heading Time with a row of units beside it. {_EXPECTED}")
+        if parts[first][1] in _TIME_UNITS:  # The two rows are made into one, as "Time (s)".
+            return _Top(line + 1, [name for name, _ in parts], [unit for _, unit in parts])
+        for beside in lines[max(at - 1, 0) : at + 2]:
+            if known_unit("".join(sheet.rows[beside][first : first + 1])) in _TIME_UNITS:
+                return _Top(max(beside, line) + 1, names, sheet.rows[beside])
+    return None
 
 
 def _is_cut_short(rows: list[list[str]], last: int) -> bool:
@@ -95,48 +117,62 @@ def _is_cut_short(rows: list[list[str]], last: int) -> bool:
 
 
 def _numbers(table: Table, columns: list[int]) -> Array:
-    unnamed = set(table.columns).difference(columns)
-    for line, row in table.rows.items():
-        if any(cell for n, cell in enumerate(row) if n in unnamed):
+    for unnamed in (n for n, name in enumerate(table.headings) if not name):
+        for line in (line for line, cell in table.cells(unnamed).items() if is_value(cell)):
             raise InputError(
-                f"{table.path}: line {line} has more values than the {len(columns)} names. "
-                "Name the column, or correct the line."
+                f"{table.sheet.place(line)} has a value with no name above it. Name the column, "
+                "or correct the line."
             )
-    if table.delimiter == ",":
+    if table.sheet.delimiter == "," and table.sheet.options.decimal is None:
         with contextlib.suppress(ValueError, IndexError):
             values = np.array([[row[n] for n in columns] for row in table.rows.values()], float)
             if np.isfinite(values).all():
                 return values
     # The slow way knows decimal commas, and names the cell at fault.
-    rows = {n: [_BARE_EXPONENT.sub("E", cell) for cell in row] for n, row in table.rows.items()}
+    rows = {
+        line: [_BARE_EXPONENT.sub("E", c) if _BARE_EXPONENT.search(c) else c for c in row]
+        for line, row in table.rows.items()
+    }
     table = table._replace(rows=rows)
-    decimal = table.decimal_mark()
-    return np.column_stack([table.numbers(column, decimal) for column in columns])
+    mark = table.decimal_mark(columns)
+    return np.column_stack([table.numbers(column, mark) for column in columns])
 
 
-def _read(path: Path, caveats: list[str]) -> tuple[Array, list[tuple[str, str, Array]]]:
+def _is_remarks(table: Table, column: int) -> bool:
+    """Whether someone has added a column of words, or an empty one with no unit."""
+    cells = table.cells(column).values()
+    if any(is_value(cell) or re.match(r"(?i)nan$|[-+]?inf|[*#]", cell) for cell in cells):
+        return False
+    return any(cells) or not any(table.units[column : column + 1])
+
+
+def _read(table: Table, caveats: list[str]) -> tuple[Array, list[tuple[str, str, Array]]]:
     """The times, and the name, unit and values of each other column."""
-    names, unit_row, table = _headings(path)
-    if not table.rows:
-        raise InputError(f"{path}: there are no rows under the headings. Let FDS run for longer.")
-    unit_row += [""] * len(names)
-    named = [n for n, name in enumerate(names) if name]
-    clock = next(n for n in named if _TIME.fullmatch(names[n]))
+    path, names = table.path, table.headings
+    unit_row = [re.sub(r"^[(\[](.*)[)\]]$", r"\1", unit) for unit in table.units] + [""] * len(
+        names
+    )
+    clock = next(n for n, name in enumerate(names) if _TIME.fullmatch(name))
+    named = [
+        n for n, name in enumerate(names) if n == clock or (name and not _is_remarks(table, n))
+    ]
     others = [n for n in named if n != clock]
     if _is_cut_short(list(table.rows.values()), named[-1]):
         line, _ = table.rows.popitem()
         caveats.append(f"{path.name}: line {line}, the last, is cut short and is left out.")
     values = _numbers(table, [clock, *others])
-    time = units.convert(values[:, 0], unit_row[clock].lower(), "s")
+    time = units.convert(values[:, 0], known_unit(unit_row[clock]) or "s", "s")
     # After a restart FDS writes some times again, and the later rows are those that count.
     kept = time < np.append(np.minimum.accumulate(time[::-1])[::-1][1:], np.inf)
     if not kept.all():
         line = list(table.rows)[int(np.argmax(np.diff(time) <= 0)) + 1]
         if kept.mean() < 0.5 or (np.diff(time) < 0).mean() > 0.25:
-            raise InputError(f"{path}: line {line}: the time does not rise. Sort the rows by time.")
+            where = table.sheet.place(line)
+            raise InputError(f"{where}: the time does not rise. Sort the rows by time.")
         caveats.append(
             f"{path.name}: the time steps back at line {line}, as after a restart. "
             f"{(~kept).sum()} earlier rows are left out."
         )
-    spelt = [_SPELLING.get(unit_row[n].replace(" ", "").lower(), unit_row[n]) for n in others]
+    known = {n: known_unit(unit_row[n]) for n in others}
+    spelt = [str(known[n]) if known[n] in _SPELT else unit_row[n] or "1" for n in others]
     return time[kept], list(zip([names[n] for n in others], spelt, values[kept, 1:].T, strict=True))

@@ -1,0 +1,1 @@
+"""What every reader shares: a file's rows and cells, its numbers and dates, and their options."""

@@ -101,3 +101,13 @@ def test_a_curve_that_stops_while_still_hot_warns():
 def test_bad_input(bad, field):
     with pytest.raises(tk.InputError, match=f"^{field}"):
         tk.heat_liner(**{"liner": tk.Liner(), "flux": 100, "duration": 600, **bad})
+
+
+def test_a_slab_is_the_same_to_the_last_bit_in_any_batch():
+    liner, fluxes = tk.Liner(protection=tk.Protection(thickness=0.004)), np.linspace(5, 380, 21)
+    batch = tk.heat_liner(liner, flux=fluxes, duration=1800)
+    assert set(batch.damage.values) == {0, 1, 2}
+    for chosen in ([0], [20], [17, 3, 9], list(range(20, 5, -1))):
+        few = tk.heat_liner(liner, flux=fluxes[chosen], duration=1800)
+        for name, values in few.items():
+            assert np.array_equal(values, batch[name][..., chosen]), name

@@ -17,10 +17,9 @@ class Nodes(NamedTuple):
     table: Any  # where the node's material starts in the flattened tables
     guess: Any  # the extrapolated enthalpy, and then the solved one
     trial: Any  # the temperature that goes with it
-    slope: Any  # K per interval
-    conductivity: Any
-    diagonal: Any  # of the tridiagonal system, and then its eliminated upper factor
-    known: Any  # its right-hand side
+    per_kelvin: Any  # intervals of enthalpy
+    upper: Any  # the eliminated tridiagonal system's factor of the node behind
+    known: Any  # and its right-hand side
 
 
 class Lanes(NamedTuple):
@@ -30,15 +29,12 @@ class Lanes(NamedTuple):
     ratio: Any  # this step over the one before; 0 restarts the method
     rate: Any  # BDF2's factor of the new enthalpy, 1/s
     memory: Any  # and its share of the last change
-    link: Any  # the conductance, upper factor and solution that the sweep carries along
-    upper: Any
-    carried: Any
     error: Any
     rise: Any
     accept: Any
     busy: Any  # a lane that has run out of slabs repeats a step that is never accepted
-    flux: Any  # the exposure at the end of the step
-    gas: Any
+    gain: Any  # the face takes in gain - transfer × its temperature
+    transfer: Any
 
 
 #: Where each lane is in its slab: in time, along its curve, and in depth.

@@ -7,7 +7,7 @@ moisture peak. Time advances by variable-step BDF2, linearised about the extrapo
 tridiagonal solve a step, second order and stable at any step. The distance between the
 extrapolated and the solved state sets the next step.
 
-Slabs are solved LANES at a time, with the lane as the innermost loop so that it vectorises. Each
+Slabs are solved LANES at a time, one in each lane of a vector. Each
 lane keeps its own clock, step and mesh, and takes the next slab when it is done. A slab's result
 therefore does not depend on the others in its batch.
 """
@@ -18,7 +18,9 @@ from typing import Any
 import numpy as np
 
 from tunnelkit._jit import inner, kernel
+from tunnelkit._simd import DOUBLES, aligned
 from tunnelkit.liner._arrays import CLOCK, Lanes, Loads, Nodes, Output, Wall
+from tunnelkit.liner._sweeps import commit, eliminate, substitute
 from tunnelkit.liner._tables import INTERVALS
 from tunnelkit.units import KELVIN, STEFAN_BOLTZMANN
 
@@ -27,7 +29,7 @@ SPALL_TRIGGER = 740.0
 SPALL_BACK_TO = 250.0
 UNSOUND = 300.0
 
-LANES = 32
+LANES = DOUBLES
 
 _FIRST_STEP = 0.01  # s
 _LEAST_STEP = 1e-7  # s
@@ -78,7 +80,7 @@ def _start(wall: Wall, loads: Loads, nodes: Nodes, clock: Any, lane: int, slab: 
     _mesh(wall, nodes, clock, lane)
 
 
-@inner(inline="always")
+@inner(forceinline=True)
 def _plan(wall: Wall, loads: Loads, clock: Any, lanes: Lanes, lane: int) -> Any:
     """Choose a lane's next step, to land on each knot. Returns the flux and gas at its end."""
     curve, knots = loads.curve[clock.slab], loads.knots.shape[1]
@@ -111,74 +113,6 @@ def _plan(wall: Wall, loads: Loads, clock: Any, lanes: Lanes, lane: int) -> Any:
     # This is the flux at the step's end where the curve is straight. Past a corner, it is what
     # makes the method take in the curve's exact integral.
     return lanes.rate[lane] * (clock.gain - lanes.memory[lane] * clock.last_gain), gas
-
-
-@inner
-def _assemble(tables: Any, nodes: Nodes, lanes: Lanes) -> None:
-    """Guess the enthalpy at the end of the step, and linearise the heat stored about it."""
-    flat, (count, width) = tables.reshape(-1, 3), nodes.guess.shape
-    guess, known, diagonal = nodes.guess, nodes.known, nodes.diagonal
-    for j in range(count):
-        for n in range(width):
-            change = nodes.enthalpy[j, n] - nodes.previous[j, n]
-            guess[j, n] = ahead = nodes.enthalpy[j, n] + lanes.ratio[n] * change
-            known[j, n] = (lanes.memory[n] - lanes.ratio[n]) * change
-            diagonal[j, n] = np.floor(min(max(ahead, 0.0), INTERVALS - 1.0))
-    for j in range(count):
-        for n in range(width):
-            at = np.uint32(nodes.table[j, n] + diagonal[j, n])
-            nodes.trial[j, n], nodes.slope[j, n] = flat[at, 0], flat[at, 1]
-            nodes.conductivity[j, n] = flat[at, 2]
-    for j in range(count):
-        for n in range(width):
-            slope = nodes.slope[j, n]
-            nodes.trial[j, n] = trial = nodes.trial[j, n] + slope * (guess[j, n] - diagonal[j, n])
-            diagonal[j, n] = inertia = nodes.capacity[j, n] * lanes.rate[n] / slope
-            known[j, n] = inertia * (trial + slope * known[j, n])
-
-
-@inner
-def _sweep(nodes: Nodes, lanes: Lanes) -> None:
-    """Solve every lane's tridiagonal system into `guess` and `trial`, with its error and rise."""
-    (count, width), known, diagonal = nodes.guess.shape, nodes.known, nodes.diagonal
-    for n in range(width):
-        lanes.link[n] = lanes.upper[n] = lanes.carried[n] = lanes.error[n] = lanes.rise[n] = 0.0
-    for j in range(count):
-        behind = min(j + 1, count - 1)
-        for n in range(width):
-            link = nodes.conductivity[j, n] + nodes.conductivity[behind, n]
-            link *= 0.5 * nodes.inverse_width[j, n]
-            inverse = 1 / (diagonal[j, n] + link + lanes.link[n] * (1 - lanes.upper[n]))
-            carried = (known[j, n] + lanes.link[n] * lanes.carried[n]) * inverse
-            diagonal[j, n] = lanes.upper[n] = link * inverse
-            known[j, n] = lanes.carried[n] = carried
-            lanes.link[n] = link
-    for j in range(count - 1, -1, -1):
-        for n in range(width):
-            known[j, n] = lanes.carried[n] = known[j, n] + diagonal[j, n] * lanes.carried[n]
-    for j in range(count):
-        for n in range(width):
-            there = 1.0 if lanes.face[n] <= j else 0.0
-            change = (known[j, n] - nodes.trial[j, n]) / nodes.slope[j, n]
-            nodes.trial[j, n] = known[j, n]
-            nodes.guess[j, n] = solved = nodes.guess[j, n] + change
-            lanes.error[n] = max(lanes.error[n], there * abs(change))
-            lanes.rise[n] = max(lanes.rise[n], there * (solved - nodes.enthalpy[j, n]))
-
-
-@inner
-def _commit(nodes: Nodes, lanes: Lanes) -> None:
-    """Move the lanes whose step was accepted on to its end."""
-    count, width = nodes.guess.shape
-    for j in range(count):
-        for n in range(width):
-            moves = (lanes.accept[n] > 0) & (lanes.face[n] <= j)
-            old, older, new = nodes.enthalpy[j, n], nodes.previous[j, n], nodes.guess[j, n]
-            was, trial = nodes.temperature[j, n], nodes.trial[j, n]
-            nodes.previous[j, n] = old if moves else older
-            nodes.enthalpy[j, n] = new if moves else old
-            nodes.temperature[j, n] = now = trial if moves else was
-            nodes.peak[j, n] = max(nodes.peak[j, n], now)
 
 
 @inner
@@ -251,7 +185,7 @@ def _finish(wall: Wall, out: Output, nodes: Nodes, clock: Any, lane: int) -> Non
             break
 
 
-@inner(inline="always")
+@inner(forceinline=True)
 def _judge(wall: Wall, nodes: Nodes, clock: Any, lane: int, error: float) -> bool:
     """Whether a lane's step stands; either way, set the length that it wishes for next."""
     # The allowed error is in intervals of enthalpy, and grows with the heating so far.
@@ -272,27 +206,27 @@ def _judge(wall: Wall, nodes: Nodes, clock: Any, lane: int, error: float) -> boo
     return stands or clock.step <= 2 * _LEAST_STEP
 
 
-@inner(inline="always")
-def _expose(wall: Wall, nodes: Nodes, face: int, lane: int, flux: float, gas: float) -> None:
-    """Add the heat through a lane's two faces, with radiation linearised about the guess."""
-    emission, kelvin = (
-        wall.emissivity * STEFAN_BOLTZMANN,
-        max(nodes.trial[face, lane] + KELVIN, 0.0),
-    )
+@inner(forceinline=True)
+def _expose(wall: Wall, nodes: Nodes, lanes: Lanes, lane: int, flux: float, gas: float) -> None:
+    """Set the heat through a lane's exposed face, with radiation linearised about the guess."""
+    face = int(lanes.face[lane])
+    now = nodes.enthalpy[face, lane]
+    guess = now + lanes.ratio[lane] * (now - nodes.previous[face, lane])
+    interval = int(min(guess, INTERVALS - 1.0)) if guess > 0 else 0
+    entry = wall.tables[int(nodes.table[face, lane]) // INTERVALS, interval]
+    kelvin = max(entry[0] + entry[1] * (guess - interval) + KELVIN, 0.0)
+    emission = wall.emissivity * STEFAN_BOLTZMANN
     tangent = 4 * emission * kelvin**3
     radiation = emission * ((gas + KELVIN) ** 4 - kelvin**4) + tangent * (kelvin - KELVIN)
-    nodes.diagonal[face, lane] += wall.convection + tangent
-    nodes.known[face, lane] += flux + wall.convection * gas + radiation
-    nodes.diagonal[-1, lane] += wall.back_convection
-    nodes.known[-1, lane] += wall.back_convection * wall.ambient
+    lanes.transfer[lane] = wall.convection + tangent
+    lanes.gain[lane] = flux + wall.convection * gas + radiation
 
 
 def conduct(wall: Wall, loads: Loads, out: Output, first: int, stop: int) -> bool:
     """Solve the slabs `first` to `stop - 1`. Returns False if a solution stops being finite."""
-    width = min(LANES, stop - first)
-    nodes = Nodes(*(np.zeros((len(wall.depth), width)) for _ in Nodes._fields))
-    lanes = Lanes(*(np.zeros(width) for _ in Lanes._fields))
-    return _conduct(wall, loads, out, first, stop, nodes, lanes, np.zeros(width, CLOCK))
+    nodes = Nodes(*aligned((len(Nodes._fields), len(wall.depth), LANES)))
+    lanes = Lanes(*aligned((len(Lanes._fields), LANES)))
+    return _conduct(wall, loads, out, first, stop, nodes, lanes, np.zeros(LANES, CLOCK))
 
 
 @kernel
@@ -306,22 +240,23 @@ def _conduct(
     lanes: Lanes,
     clocks: Any,
 ) -> bool:
-    width = len(clocks)
-    busy = lanes.busy
-    for n in range(width):
-        busy[n] = True
-        _start(wall, loads, nodes, clocks[n], n, first + n)
-    waiting, running = first + width, width
+    busy, waiting, running = lanes.busy, first, 0
+    for n in range(LANES):
+        busy[n] = waiting < stop
+        _start(wall, loads, nodes, clocks[n], n, min(waiting, stop - 1))
+        waiting, running = waiting + 1, running + (waiting < stop)
 
     while running:
-        for n in range(width):
-            lanes.flux[n], lanes.gas[n] = _plan(wall, loads, clocks[n], lanes, n)
-        _assemble(wall.tables, nodes, lanes)
-        for n in range(width):
-            _expose(wall, nodes, clocks[n].face, n, lanes.flux[n], lanes.gas[n])
-        _sweep(nodes, lanes)
+        outermost = len(wall.depth) - 1
+        for n in range(LANES):
+            flux, gas = _plan(wall, loads, clocks[n], lanes, n)
+            _expose(wall, nodes, lanes, n, flux, gas)
+            if busy[n]:
+                outermost = min(outermost, clocks[n].face)
+        eliminate(wall, nodes, lanes, outermost)
+        substitute(nodes, lanes, outermost)
 
-        for n in range(width):
+        for n in range(LANES):
             clock, lanes.accept[n] = clocks[n], 0.0
             if busy[n] and not math.isfinite(nodes.trial[clock.face, n]):
                 return False
@@ -333,9 +268,9 @@ def _conduct(
                     _record(wall, out, nodes, clock, n, end)
                 clock.time, clock.last_step, lanes.accept[n] = end, clock.step, 1.0
                 clock.last_gain = clock.gain
-        _commit(nodes, lanes)
+        commit(nodes, lanes, outermost)
 
-        for n in range(width):
+        for n in range(LANES):
             clock = clocks[n]
             if lanes.accept[n] == 0:
                 continue

@@ -15,12 +15,12 @@ INTERVALS = 512
 def tabulate(temperature: Any, conductivity: Any, capacity: Any) -> Any:
     """Invert H(T) for each row of ρc, in INTERVALS equal steps of enthalpy.
 
-    Returns a table on (row, interval, 3), of T at the interval's start, its rise in T and its mean
-    k; and the J/m³ in one interval of each row. The first and last intervals lie outside
+    Returns a table on (row, interval, 4), of T at the interval's start, its rise in T, its mean k
+    and 1 / rise; and the J/m³ in one interval of each row. The first and last intervals lie outside
     `temperature`, where the properties are constant, and serve for all that lies beyond.
     """
     rows, points = conductivity.shape
-    tables, joules = np.empty((rows, INTERVALS, 3)), np.empty(rows)
+    tables, joules = np.empty((rows, INTERVALS, 4)), np.empty(rows)
     heat, edges = np.zeros(points), np.empty(INTERVALS + 1)
     for row in range(rows):
         c, k = capacity[row], conductivity[row]
@@ -44,4 +44,5 @@ def tabulate(temperature: Any, conductivity: Any, capacity: Any) -> Any:
             share = ((low + high) / 2 - temperature[p]) / (temperature[p + 1] - temperature[p])
             tables[row, interval, 0], tables[row, interval, 1] = low, high - low
             tables[row, interval, 2] = k[p] + (k[p + 1] - k[p]) * min(max(share, 0.0), 1.0)
+            tables[row, interval, 3] = 1 / (high - low)
     return tables, joules

@@ -1,5 +1,6 @@
 """Run the conduction kernel on a batch of slabs of one liner."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -19,7 +20,7 @@ SUPERFICIAL, MODERATE, HEAVY = 0, 1, 2
 
 #: The step's allowed error, in intervals of enthalpy per kelvin by which the face has warmed.
 _TOLERANCE = 4e-3
-_SLABS_PER_TASK = 256
+_SLABS_PER_TASK = 128
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,8 @@ def solve(wall: Wall, loads: Loads, times: Array, profiles: bool) -> Output:
         if not _kernels.conduct(wall, loads, out, part.start, part.stop):
             raise FloatingPointError("The conduction solver diverged. Please report this input.")
 
-    _parallel.for_each(work, _parallel.chunks(slabs, _SLABS_PER_TASK))
+    share = _kernels.LANES * math.ceil(slabs / (_kernels.LANES * _parallel.THREADS))
+    _parallel.for_each(work, _parallel.chunks(slabs, min(max(share, 1), _SLABS_PER_TASK)))
     return out
 
 

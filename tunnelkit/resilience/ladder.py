@@ -9,7 +9,7 @@ takes the nearer rung; everywhere else it is interpolated.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,7 +80,10 @@ class Ladder(NamedTuple):
             if values.dtype.kind == "i":
                 return values[below + (share > 0.5)]
             weight = share.reshape(share.shape + (1,) * (values.ndim - 1))
-            return values[below] + weight * np.diff(values, axis=0)[below]
+            found = np.diff(values, axis=0).take(below, axis=0)
+            found *= weight
+            found += values.take(below, axis=0)
+            return found
 
         return read
 
@@ -108,8 +111,8 @@ def build_ladders(
             if not split.size:
                 return ladder
             added = rungs(ladder.sample[split], (ladder.flux[split] + ladder.flux[split + 1]) / 2)
-            pairs: Any = zip(ladder, added, strict=True)
-            ladder = Ladder._make(np.insert(old, split + 1, new, axis=0) for old, new in pairs)
+            order = np.insert(np.arange(len(wide) + 1), split + 1, np.arange(-split.size, 0))
+            ladder = Ladder._make(map(np.concatenate, zip(ladder, added, strict=True))).take(order)
 
     samples = np.arange(len(top), dtype=np.int64)
     first = rungs(np.repeat(samples, len(_RUNGS)), np.outer(top, _RUNGS).ravel())

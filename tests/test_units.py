@@ -62,7 +62,18 @@ def test_a_slip_of_unit_gets_the_spelling_that_was_meant(measure, value, meant):
     "value",
     [
         *(-1, 0, np.nan, np.inf, True, None, 3j, {}, [], [1, 2], [[1], [1, 2]]),
-        *("", "big", "30 m", "30 mW", "30 widgets", "1,5 MW", "1 500 kW", "3 MW + 1", "nan"),
+        *(
+            "",
+            "big",
+            "30 m",
+            "30 mW",
+            "30 widgets",
+            "5,30",
+            "1,500 kW",
+            "1 500 kW",
+            "3 MW + 1",
+            "nan",
+        ),
         np.ma.masked_array(3.0, mask=True),
     ],
 )
@@ -96,3 +107,12 @@ def test_a_unit_is_never_worked_out_at_length(text):
 )
 def test_plain_powers_are_read(unit):
     assert units.FLUX.number("flux", f"3 {unit}") == pytest.approx(3)
+
+
+@pytest.mark.parametrize(
+    ("text", "metres"), [("1,1 km", 1100), ("0,300 km", 300), ("12,25m", 12.25)]
+)
+def test_a_decimal_comma_is_read_where_it_can_be_nothing_else(text, metres):
+    assert units.LENGTH.number("length", text) == pytest.approx(metres)
+    with pytest.raises(tk.InputError, match=r"Write 1100 or 1\.100"):
+        units.LENGTH.number("length", "1,100 m")

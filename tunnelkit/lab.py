@@ -10,7 +10,12 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from tunnelkit._resources import bundled_course, bundled_notebooks, bundled_studies
+from tunnelkit._resources import (
+    bundled_course,
+    bundled_examples,
+    bundled_notebooks,
+    bundled_studies,
+)
 from tunnelkit.errors import InputError, RunError, whole_number
 from tunnelkit.io.writing import write_new
 
@@ -28,6 +33,7 @@ def _originals() -> dict[str, Path]:
     return {
         **{f"course/{name}": path for name, path in bundled_course().items()},
         **{f"notebooks/{path.name}": path for path in bundled_notebooks().values()},
+        **{f"notebooks/examples/{path.name}": path for path in bundled_examples().values()},
         **{f"studies/{name}/study.toml": path for name, path in bundled_studies().items()},
     }
 

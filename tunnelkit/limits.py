@@ -45,11 +45,11 @@ def check_memory(field: str, result: float, working: float, fix: str) -> None:
 # Files that are read.
 STUDY_FILE = Limit(100e6, _BYTES, "the file holds {}")
 UPLOAD = Limit(10e6, _BYTES, "the file holds {}")
-DATA_FILE = Limit(500e6, _BYTES, "the file holds {}")
+DATA_FILE = Limit(300e6, _BYTES, "the file holds {}")
 #: What a workbook or another zip archive holds, by its own directory.
-UNPACKED = Limit(500e6, _BYTES, "the file unpacks to {}")
+UNPACKED = Limit(300e6, _BYTES, "the file unpacks to {}")
 #: Rows times columns.
-TABLE = Limit(50e6, "cells", "the table has {}")
+TABLE = Limit(20e6, "cells", "the table has {}")
 
 # One calculation.
 RESULT = Limit(8e9, _BYTES, "the result would take {}")

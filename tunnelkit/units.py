@@ -32,6 +32,8 @@ STEFAN_BOLTZMANN = 5.670374419e-8
 _NUMBER_AND_UNIT = re.compile(
     r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,'].*|1/.+)?"
 )
+# A comma that cannot mark thousands. With no unit after it, "5,30" may also be meant as a list.
+_DECIMAL_COMMA = re.compile(r"^([-+]?(?:0|\d+(?!,\d{3}(?!\d)))),(?=\d+\s*[^\d\s.,])")
 # Spellings that engineers use and that pint reads as something else, or not at all.
 _ALIASES = {
     "C": "degC",
@@ -138,7 +140,13 @@ class Measure:
             held, _ = self._read(field, value.magnitude)
             return self._converted(field, held, format(value.units, "D")), False
         if isinstance(value, str):
-            match = _NUMBER_AND_UNIT.fullmatch(value.strip().replace("−", "-"))
+            text = _DECIMAL_COMMA.sub(r"\1.", value.strip().replace("−", "-"))
+            if comma := re.match(r"([-+]?\d+),(\d{3})(?![\d.,])", text):
+                raise InputError(
+                    f"{field}: the comma in {value!r} may mark thousands or decimals. Write "
+                    f"{comma[1]}{comma[2]} or {comma[1]}.{comma[2]}."
+                )
+            match = _NUMBER_AND_UNIT.fullmatch(text)
             if match:
                 number = np.array(float(match[1]))
                 if match[2] is None:

@@ -95,3 +95,13 @@ def test_a_study_survives_json_and_pickle(fort_pitt):
     study = fort_pitt.replace(tunnel=fort_pitt.tunnel.replace(liner=liner, grade=[(0, 0.01)]))
     assert tk.Study(**json.loads(study.model_dump_json())) == study
     assert pickle.loads(pickle.dumps(study)) == study
+
+
+def test_a_keyword_is_taken_in_any_letter_case():
+    def study(spell):
+        section = {"shape": spell("horseshoe"), "width": 9, "height": 7}
+        liner = {"protection": {"kind": spell("spray"), "thickness": 0.02}}
+        tunnel = {"section": section, "length": 100, "liner": liner}
+        return tk.Study(tunnel=tunnel, ventilation={"mode": spell("longitudinal")})
+
+    assert study(str.title) == study(str.upper) == study(str.lower)

@@ -1,6 +1,6 @@
 """The base of every input object: frozen, checked, with errors that name the field."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
@@ -100,9 +100,16 @@ def optional(measure: Measure) -> BeforeValidator:
     return BeforeValidator(_Reader(measure, optional=True))
 
 
+def spelt(field: str, value: Any, options: Iterable[str]) -> str:
+    """The option that `value` is, in any letter case."""
+    known = {option.lower(): option for option in options}
+    given = known.get(value.lower(), value) if isinstance(value, str) else value
+    return choice(field, given, known.values())
+
+
 def named(*options: str) -> BeforeValidator:
     """A field that takes one of a few names."""
-    return BeforeValidator(lambda value: choice(_HERE, value, options))
+    return BeforeValidator(lambda value: spelt(_HERE, value, options))
 
 
 def counted(least: int, most: int) -> BeforeValidator:
@@ -124,7 +131,8 @@ def one_of(key: str, kinds: Mapping[str, type[Input]], default: str | None = Non
         name = value.get(key, default) if isinstance(value, Mapping) else None
         if name is None:
             raise InputError(f"{_HERE}: give a table with {key} = one of: {', '.join(kinds)}.")
-        return kinds[choice(key, name, kinds)](**value)
+        name = spelt(key, name, kinds)
+        return kinds[name](**{**value, key: name} if key in value else value)
 
     return BeforeValidator(build)
 

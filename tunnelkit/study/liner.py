@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, model_validator
 
 from tunnelkit import limits, units
-from tunnelkit.errors import InputError, choice
-from tunnelkit.study._base import Input, measured, named, number_or_pairs, one_of, optional
+from tunnelkit.errors import InputError
+from tunnelkit.study._base import Input, measured, named, number_or_pairs, one_of, optional, spelt
 from tunnelkit.units import Measure, Value
 
 #: One value, or (temperature, value) pairs joined by straight lines and held beyond their ends.
@@ -129,8 +129,8 @@ class Protection(Input):
     def _fill_in(cls, values: Any) -> Any:
         if not isinstance(values, Mapping):
             return values
-        kind = choice("kind", values.get("kind", "board"), GENERIC_PROTECTION)
-        return {**GENERIC_PROTECTION[kind], **values}
+        kind = spelt("kind", values.get("kind", "board"), GENERIC_PROTECTION)
+        return {**GENERIC_PROTECTION[kind], **values} | ({"kind": kind} if "kind" in values else {})
 
 
 def _as_layers(value: Any) -> Any:

@@ -67,6 +67,11 @@ def _plain(value: Any) -> Any:
     raise TypeError(f"cannot record a {type(value).__name__}")
 
 
+def lines(sentences: Iterable[str]) -> str:
+    """An attribute with a sentence on each line, even if a name in one holds a line break."""
+    return "\n".join(" ".join(sentence.splitlines()) for sentence in sentences)
+
+
 def provenance(
     inputs: Mapping[str, Any], caveats: Iterable[str] = (), **names: str | float
 ) -> dict[str, Any]:
@@ -76,5 +81,5 @@ def provenance(
         "tunnelkit_format": FORMAT,
         **names,
         "inputs": json.dumps(inputs, default=_plain),
-        "caveats": "\n".join(caveats),
+        "caveats": lines(caveats),
     }

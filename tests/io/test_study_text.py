@@ -1,11 +1,15 @@
 import datetime as dt
+import io
 import tomllib
 
+import openpyxl
 import pytest
+import tomli_w
 
 import tunnelkit as tk
 from tunnelkit._resources import bundled_studies
 from tunnelkit.io.study_text import study_text, uploaded_study
+from tunnelkit.io.workbook import workbook_bytes
 
 TUNNEL = {"length": 400, "section": {"shape": "circular", "radius": 5, "height": 7}}
 
@@ -76,6 +80,44 @@ def test_an_upload_cannot_name_a_file_of_the_server(study_file, tmp_path, table,
     assert uploaded_study("study.toml", study_text(local).encode()) == local
 
 
+def test_no_text_in_an_upload_opens_a_file(root, tmp_path, monkeypatch):
+    """Keys name a file in several spellings, and so does every empty cell of a template."""
+    secret, opened = tmp_path / "secret.csv", []
+    secret.write_text("time (s),hrr (MW)\n0,0\n600,77\n")
+    real = io.open
+
+    def watched(file, *given, **options):
+        opened.append(str(file))
+        return real(file, *given, **options)
+
+    monkeypatch.setattr(io, "open", watched)
+    monkeypatch.setattr("builtins.open", watched)
+    tables = tomllib.loads((root / "tests/formats/v1-every-table/study.toml").read_text())
+    uploads = [
+        tomli_w.dumps({**tables, table: {**tables[table], key: named}}).encode()
+        for table, key in [
+            ("fire", "curve"),
+            ("records", "closures"),
+            ("reliability", "wind"),
+            ("traffic", "daily"),
+        ]
+        for named in (str(secret), {"file": str(secret)}, {"FILE": str(secret)}, [str(secret)])
+    ]
+    tk.write_template(tmp_path / "a.xlsx", tk.Study(tunnel=TUNNEL))
+    book = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    for sheet in book:
+        for row in sheet.iter_rows(max_row=sheet.max_row + 1):
+            for cell in row:
+                if cell.value is None and not isinstance(cell, openpyxl.cell.MergedCell):
+                    cell.value = str(secret)
+    for content in (*uploads, workbook_bytes(book)):
+        with pytest.raises(tk.InputError):
+            uploaded_study("upload", content)
+    assert str(secret) not in opened
+    secret.read_text()
+    assert str(secret) in opened
+
+
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [
@@ -84,9 +126,10 @@ def test_an_upload_cannot_name_a_file_of_the_server(study_file, tmp_path, table,
         ("a.toml", b"\x89PNG\0\0", "not a plain text file"),
         ("a.toml", b"# caf\xe9", "not UTF-8"),
         ("a.toml", b"#" * 10_000_001, "the limit is 10 MB"),
+        ("a.toml", b"seed = " + b"9" * 5000, ""),
         ("a.xlsx", b"[tunnel]", ""),
     ],
-    ids=["empty", "syntax", "binary", "latin-1", "huge", "no workbook"],
+    ids=["empty", "syntax", "binary", "latin-1", "huge", "digits", "no workbook"],
 )
 def test_a_bad_upload_is_named_without_any_path_of_the_server(name, content, words):
     with pytest.raises(tk.InputError, match=f"^{name}: .*{words}") as raised:

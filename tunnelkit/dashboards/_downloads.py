@@ -4,6 +4,7 @@ import re
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -11,6 +12,8 @@ from tunnelkit import results
 from tunnelkit.dashboards._page import Outcome
 from tunnelkit.io.result_file import save_result
 from tunnelkit.study.study import Study
+
+_FORMULA = ("=", "+", "-", "@")
 
 
 def file_name(study: Study, *parts: str, suffix: str) -> str:
@@ -29,10 +32,17 @@ def netcdf(outcome: Outcome, parts: Mapping[str, xr.Dataset]) -> bytes:
         return path.read_bytes()
 
 
+def _no_formula(value: Any) -> Any:
+    """A spreadsheet takes text for a formula by its first sign, unless a quote comes before it."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(_FORMULA) else value
+
+
 def csv(part: xr.Dataset, names: Sequence[str]) -> bytes:
     """A row for each point of the variables, with the units in the headings."""
     chosen = part[[name for name in names if name in part]].reset_coords(drop=True)
     table = chosen.to_dataframe().reset_index()
+    for name in table.select_dtypes(exclude="number"):
+        table[name] = table[name].map(_no_formula)
 
     def heading(name: str) -> str:
         unit = chosen[name].attrs.get("units", "1")

@@ -9,6 +9,7 @@ from tunnelkit.errors import InputError
 from tunnelkit.plots._any import array
 from tunnelkit.plots._kinds import KINDS
 from tunnelkit.plots._style import grid
+from tunnelkit.plots._text import no_fields
 
 _MOST_VARIABLES = 6
 #: Pixels. Two figures that are wider than this do not fit side by side.
@@ -33,7 +34,7 @@ def _option(figure: Any, name: str, default: Any) -> Any:
 
 
 def _retitle(figure: Any, start: str) -> Any:
-    title = " · ".join(filter(None, (start, _option(figure, "title", ""))))
+    title = " · ".join(filter(None, (no_fields(start), _option(figure, "title", ""))))
     return figure.opts(backend="bokeh", title=title)
 
 

@@ -5,6 +5,10 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the options used here
 
+from tunnelkit.plots._text import guard_notebook_output, no_fields, plain_labels
+
+guard_notebook_output()
+
 BLUE, SKY, GREEN, YELLOW = "#0072b2", "#56b4e9", "#009e73", "#f0e442"
 ORANGE, RED, GREY, PALE = "#e69f00", "#d55e00", "#56606a", "#e8ecef"
 PURPLE = "#cc79a7"
@@ -19,6 +23,8 @@ LEGEND_BELOW = {
 
 def framed(width: int = 390, height: int = 260, **options: Any) -> dict[str, Any]:
     """Options for a figure of this inner size that leaves the scroll wheel to the page."""
+    if "title" in options:
+        options["title"] = no_fields(options["title"])
     return {
         "backend": "bokeh",
         "frame_width": width,
@@ -31,6 +37,7 @@ def framed(width: int = 390, height: int = 260, **options: Any) -> dict[str, Any
         "fontsize": {"title": "10.5pt", "labels": "10pt", "ticks": "9pt", "legend": "9pt"},
         # A browser has few WebGL contexts, and a report has many figures.
         "backend_opts": {"plot.output_backend": "canvas"},
+        "hooks": [plain_labels],
         **options,
     }
 

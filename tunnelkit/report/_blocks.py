@@ -14,6 +14,7 @@ from IPython.display import HTML, Markdown
 from tunnelkit import units
 from tunnelkit.errors import RangeWarning
 from tunnelkit.report import _words
+from tunnelkit.report._markdown import inert
 from tunnelkit.study.scenario import Fire
 from tunnelkit.study.study import Study
 from tunnelkit.units import Value
@@ -26,13 +27,20 @@ def start() -> None:
     """
     import holoviews as hv
 
+    from tunnelkit.plots._text import guard_notebook_output
+
+    guard_notebook_output()
     hv.extension("bokeh", inline=True, logo=False)
     warnings.simplefilter("ignore", RangeWarning)
 
 
 def say(text: str) -> Markdown:
-    """Text in Markdown, for a sentence with computed figures in it."""
-    return Markdown(text)
+    """Text in Markdown, for a sentence with computed figures or a user's names in it.
+
+    Emphasis, code, lists, headings and tables work. HTML, links, images and equations are shown as
+    they are typed, and so is everything in bold. For those, use IPython's own `Markdown`.
+    """
+    return Markdown(inert(text))
 
 
 def caveats(*results: xr.Dataset | xr.DataArray | xr.DataTree) -> HTML:

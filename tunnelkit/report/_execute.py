@@ -18,7 +18,8 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 
 from tunnelkit._parallel import THREADS
-from tunnelkit.errors import InputError, RunError
+from tunnelkit.errors import InputError, RunError, WriteError
+from tunnelkit.report._packing import pack_notebook
 
 _MOST_KERNELS = 4
 # The count of cells goes on: HoloViews leaves out its scripts if it meets the same count twice.
@@ -30,6 +31,11 @@ class Job(NamedTuple):
 
     notebook: Path
     parameters: Mapping[str, Any]
+
+
+def _literal(path: Path) -> str:
+    """Papermill would fill in the braces of a path from the parameters."""
+    return str(path).replace("{", "{{").replace("}", "}}")
 
 
 class _Progress:
@@ -50,7 +56,9 @@ class _Kernel(AsyncKernelManager):
     @property
     def kernel_spec(self) -> KernelSpec:
         launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        return KernelSpec(argv=[*launch, "--log-level=CRITICAL"], language="python")
+        # IPython's history is a file in the home folder, which may be full or read-only.
+        options = ["--log-level=CRITICAL", "--HistoryManager.enabled=False"]
+        return KernelSpec(argv=[*launch, *options], language="python")
 
     def client(self, **options: Any) -> Any:
         """Papermill opens a client for each notebook, and leaves it to us to close."""
@@ -62,8 +70,8 @@ class _Kernel(AsyncKernelManager):
         name = job.notebook.name
         try:
             papermill.execute_notebook(
-                job.notebook,
-                folder / name,
+                _literal(job.notebook),
+                _literal(folder / name),
                 parameters=dict(job.parameters),
                 kernel_name="python3",
                 km=self,
@@ -72,10 +80,13 @@ class _Kernel(AsyncKernelManager):
                 request_save_on_cell_execute=False,
                 stderr_file=_Progress(),
             )
+            pack_notebook(folder / name)
             run_sync(self._client.execute_interactive)(_CLEAR, silent=True, timeout=60)
         except papermill.PapermillExecutionError as error:
             if error.ename == InputError.__name__:
                 raise InputError(error.evalue) from None
+            if error.ename == WriteError.__name__:  # Its message names a scratch file.
+                raise RunError(f"{name}: its results were {error.evalue.split(': ')[-1]}") from None
             raise RunError(
                 f"{name} failed in cell {error.cell_index} with {error.ename}: {error.evalue}\n"
                 "No earlier report was changed."

@@ -7,6 +7,7 @@ import xarray as xr
 
 from tunnelkit.report._words import bullets, period, rounded, table
 from tunnelkit.resilience.scenarios import scenario_name
+from tunnelkit.study._display import NO_MATHS
 from tunnelkit.study.liner import EurocodeConcrete, SampledConcrete
 from tunnelkit.study.scenario import Fire
 from tunnelkit.study.study import Study
@@ -138,8 +139,8 @@ def answer(study: Study, fire: Fire, scenarios: Scenarios, own: xr.Dataset) -> s
     )
     paragraphs = (_outcome(study, fire, own), _harm(own), _measures(study, scenarios))
     return (
-        f"<h1>{html.escape(study.name)}: fire damage to the liner</h1>"
-        f'<p class="aside">{html.escape(study.description)}</p>'
+        f'<h1 class="{NO_MATHS}">{html.escape(study.name)}: fire damage to the liner</h1>'
+        f'<p class="aside {NO_MATHS}">{html.escape(study.description)}</p>'
         f'<div class="answer">{"".join(f"<p>{text}</p>" for text in paragraphs)}</div>'
         f'<div class="caution"><p><b>Before you rely on this</b></p>{bullets(cautions)}</div>'
     )

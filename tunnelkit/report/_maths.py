@@ -3,6 +3,8 @@
 import importlib.resources
 import re
 
+from tunnelkit.report._packing import packed
+
 # Code is matched first, so that a dollar sign in it is left alone. As in Pandoc, an inline
 # equation has no space inside its signs, and no digit after them: "$5 and $6" is money.
 _PARTS = re.compile(
@@ -42,4 +44,4 @@ def script(body: str) -> str:
     if _MARK not in body:
         return ""
     bundle = importlib.resources.files("bokeh") / "server/static/js/bokeh-mathjax.min.js"
-    return f"<script>{_DRAW % bundle.read_text(encoding='utf-8')}</script>"
+    return f"<script>{packed(_DRAW % bundle.read_text(encoding='utf-8'))}</script>"

@@ -12,12 +12,18 @@ from nbconvert import HTMLExporter
 
 from tunnelkit._version import __version__
 from tunnelkit.report import _maths
+from tunnelkit.results import NOTICE
 
 _STYLE = Path(__file__).with_name("page.css")
 # Panel's figures link to its stylesheets on the web, even when its scripts are inline. Under
 # `tunnelkit lab` they link to its server instead.
 _PANEL_STYLESHEET = re.compile(
-    r"https?://[\w.:]+(?:/static)?/panel/[\w.-]+/dist/([\w/.-]+\.css)(?:\?v=[\w.]+)?"
+    r"https?://[\w.:]+(?:/static)?/panel/[\w.-]+/dist/((?:[\w-]+[/.])+css)(?:\?v=[\w.]+)?"
+)
+#: The browser itself then refuses any request that the page might make.
+_POLICY = (
+    "default-src data: blob:; script-src data: blob: 'unsafe-inline' 'unsafe-eval'; "
+    "style-src data: 'unsafe-inline'; form-action 'none'; base-uri 'none'"
 )
 
 
@@ -57,12 +63,14 @@ def render_page(body: str, title: str, head: str, files: Sequence[str]) -> str:
 <head>
 <meta charset="utf-8">
 {head}
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <title>{html.escape(title)}</title>
 <style>{_STYLE.read_text(encoding="utf-8")}</style>
 </head>
 <body>
+<header>{html.escape(NOTICE)}</header>
 <main>{body}</main>
 <footer>Made with tunnelkit {__version__}.{beside}</footer>
 {_maths.script(body)}

@@ -23,6 +23,7 @@ from holoviews.plotting.bokeh.util import silence_warnings
 
 from tunnelkit.errors import InputError
 from tunnelkit.plots._style import grid
+from tunnelkit.plots._text import in_script
 from tunnelkit.report._controls import Control
 
 _MOST_STATES = 500
@@ -49,7 +50,7 @@ class Precomputed:
     def _repr_html_(self) -> str:
         # HoloViews sizes a figure by its frame, which Bokeh takes for a mistake.
         with silence_warnings(FIXED_SIZING_MODE):
-            item = json.dumps(json_item(self.layout)).replace("<", "\\u003c")
+            item = in_script(json.dumps(json_item(self.layout)))
         return _EMBED.format(place=uuid.uuid4().hex, item=item)
 
 

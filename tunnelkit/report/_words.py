@@ -3,6 +3,8 @@
 import html
 from collections.abc import Iterable, Sequence
 
+from tunnelkit.study._display import NO_MATHS
+
 #: The style of a box of caveats, for a notebook, which does not have the page's stylesheet.
 CAUTION = "margin:0;padding:0.1em 0.8em;border-left:5px solid #e69f00;background:#e69f0018"
 
@@ -42,9 +44,10 @@ def table(
         for n, row in enumerate(rows)
     )
     top = f"<thead><tr>{cells('th', head)}</tr></thead>" if head else ""
-    return f'<table class="{kind}">{top}<tbody>{body}</tbody></table>'
+    return f'<table class="{kind} {NO_MATHS}">{top}<tbody>{body}</tbody></table>'
 
 
 def bullets(sentences: Iterable[str]) -> str:
     """An HTML list of plain text."""
-    return f"<ul>{''.join(f'<li>{html.escape(text)}</li>' for text in sentences)}</ul>"
+    items = "".join(f"<li>{html.escape(text)}</li>" for text in sentences)
+    return f'<ul class="{NO_MATHS}">{items}</ul>'

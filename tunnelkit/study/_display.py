@@ -6,6 +6,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
+#: JupyterLab draws no equations in an element of these classes, so "$x$" stays as it is.
+NO_MATHS = "mathjax_ignore tex2jax_ignore"
+
 _CELL = "text-align:left;vertical-align:top;padding:2px 14px 2px 0;background:none"
 _SYMBOLS = {"degC": "°C", "degree": "°", "kW/m2": "kW/m²", "m2": "m²", "m3/s": "m³/s"}
 _SYMBOLS |= {"m3": "m³", "1": "", "1/year": "a year"}
@@ -39,7 +42,8 @@ def folded(title: str, body: str) -> str:
 
 def card(title: str, *parts: str) -> str:
     """Some HTML under a plain title."""
-    return f'<div style="max-width:900px"><strong>{escape(title)}</strong>{"".join(parts)}</div>'
+    body = f"<strong>{escape(title)}</strong>{''.join(parts)}"
+    return f'<div class="{NO_MATHS}" style="max-width:900px">{body}</div>'
 
 
 def _value(value: Any) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from tunnelkit import lab
 from tunnelkit._resources import bundled_notebooks, bundled_studies
+from tunnelkit._scale import cluster
 from tunnelkit._version import __version__
 from tunnelkit.dashboards import command as dashboard
 from tunnelkit.errors import InputError, RangeWarning, RunError
@@ -45,13 +46,21 @@ def _report(args: argparse.Namespace) -> Path:
     parameters = {key: _parameter(value) for key, value in args.parameter}
     if args.data is not None:
         parameters["data"] = args.data
-    return build_report(args.study, args.output, args.chapter, parameters, args.quality)
+    with cluster.lent(args.scheduler):
+        return build_report(args.study, args.output, args.chapter, parameters, args.quality)
+
+
+def _to_store(args: argparse.Namespace) -> bool:
+    return args.action is _run and args.output.suffix.lower() == ".zarr"
 
 
 def _run(args: argparse.Namespace) -> Path:
+    if _to_store(args):
+        run(args.study, progress=True, client=args.scheduler, store=args.output)
+        return args.output
     check_target(args.output)
     with staging(args.output.parent):  # A folder that cannot be written is found before the work.
-        result = run(args.study, progress=True)
+        result = run(args.study, progress=True, client=args.scheduler)
     save_result(result, args.output)
     return args.output
 
@@ -129,13 +138,22 @@ def _parser() -> argparse.ArgumentParser:
         default=[],
         help="set a notebook's parameter, such as hrr, samples or seed; may be repeated",
     )
+    cluster.add_option(report)
 
     results = commands.add_parser(
-        "run", help="save a study's results as netCDF", allow_abbrev=False
+        "run", help="save a study's results as netCDF or Zarr", allow_abbrev=False
     )
     results.set_defaults(action=_run)
     results.add_argument("study", metavar="STUDY", help=study)
-    results.add_argument("-o", "--output", metavar="FILE.nc", type=Path, required=True)
+    results.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=Path,
+        required=True,
+        help="FILE.nc, or FILE.zarr to stream the results to a folder and resume if interrupted",
+    )
+    cluster.add_option(results)
 
     new = commands.add_parser("new", help="write a commented starter study", allow_abbrev=False)
     new.set_defaults(action=_new)
@@ -183,7 +201,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"tunnelkit: error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
-        print("tunnelkit: interrupted; nothing was replaced.", file=sys.stderr)
+        state = "run the same command to resume" if _to_store(args) else "nothing was replaced"
+        print(f"tunnelkit: interrupted; {state}.", file=sys.stderr)
         return 130
     for message in dict.fromkeys(str(warning.message) for warning in raised):
         print(f"Warning: {message}", file=sys.stderr)

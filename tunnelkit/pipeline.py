@@ -1,14 +1,18 @@
 """Run every analysis that a study has inputs for."""
 
+import functools
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import xarray as xr
 
 from tunnelkit import results
+from tunnelkit._scale import cluster
+from tunnelkit._scale.cluster import ClientLike
+from tunnelkit._scale.store import Store, StorePath, stored
 from tunnelkit.decision.compare import run_decision
-from tunnelkit.egress.simulate import run_egress
-from tunnelkit.errors import InputError, choice
+from tunnelkit.egress.simulate import simulate_egress
+from tunnelkit.errors import InputError, choice, warn_all
 from tunnelkit.io.files import PathLike
 from tunnelkit.io.study_file import load_study
 from tunnelkit.operations.recorded import run_records
@@ -25,21 +29,31 @@ from tunnelkit.units import Value
 #: The settings that a run may take in place of the study's own.
 OVERRIDES = ("hrr", "ventilation", "fffs", "model", "samples", "seed")
 
+Node = xr.Dataset | xr.DataTree
+
+
+def _escape(study: Study, announce: Callable[[str], None], smoke: Callable[[], xr.Dataset]) -> Node:
+    """The escape from the fire of the node `smoke`."""
+    fields = smoke()
+    announce("Walking the people to the exits")
+    return simulate_egress(study, fields)
+
+
 #: By node of the result: the study's table that asks for the analysis, and what runs it.
-_ANALYSES: dict[
-    str, tuple[str, Callable[[Study, Callable[[str], None]], xr.Dataset | xr.DataTree]]
-] = {
+_ANALYSES: dict[str, tuple[str, Callable[..., Node]]] = {
     "liner": ("fire", liner_analysis),
     "resilience": ("resilience", resilience_analysis),
     "liner_risk": ("liner_risk", liner_risk_analysis),
     "reliability": ("reliability", run_reliability),
     "smoke": ("smoke", run_smoke),
-    "egress": ("egress", run_egress),
+    "egress": ("egress", _escape),
     "safety": ("safety", safety_analysis),
     "operations": ("operations", run_operations),
     "records": ("records", run_records),
     "decision": ("decision", run_decision),
 }
+#: The nodes that grow with their samples, and so go to a store chunk by chunk. Others go whole.
+_STREAMED = ("liner", "reliability", "operations")
 
 
 def prepare(
@@ -69,6 +83,15 @@ def prepare(
     return Study(**tables)
 
 
+def nothing_to_run(inputs: Iterable[str]) -> InputError:
+    """The error for a study that has none of the `inputs` which ask for an analysis."""
+    others = ", ".join(name for name in dict.fromkeys(inputs) if name != "fire")
+    return InputError(
+        'fire: the study has nothing to run. Add a [fire] table with hrr = "100 MW", or the inputs '
+        f"of another analysis: {others}."
+    )
+
+
 def _wanted(study: Study, names: str | Sequence[str] | None) -> list[str]:
     """The analyses that were asked for, or else those that the study has a table for."""
     if names is not None:
@@ -78,12 +101,24 @@ def _wanted(study: Study, names: str | Sequence[str] | None) -> list[str]:
     if study.records is not None and not study.records.closures:
         found.remove("records")
     if not found:
-        tables = ", ".join(table for table, _ in _ANALYSES.values() if table != "fire")
-        raise InputError(
-            'fire: the study has nothing to run. Add a [fire] table with hrr = "100 MW", or the '
-            f"table of another analysis: {tables}."
-        )
+        raise nothing_to_run(table for table, _ in _ANALYSES.values())
     return found
+
+
+def _tree(
+    study: Study, names: list[str], announce: Callable[[str], None], kept: Store | None
+) -> xr.DataTree:
+    @functools.cache
+    def node(name: str) -> Node:
+        analysis = functools.partial(_ANALYSES[name][1], study, announce)
+        if name in _STREAMED:
+            return analysis(kept and kept.within(name))
+        if name == "egress":
+            analysis = functools.partial(analysis, lambda: node("smoke"))
+        return analysis() if kept is None else kept.within(name).once(analysis)
+
+    root = xr.Dataset(attrs=results.provenance(study.model_dump(mode="json"), seed=study.seed))
+    return xr.DataTree.from_dict({"/": root, **{name: node(name) for name in names}})
 
 
 def run(
@@ -97,6 +132,8 @@ def run(
     seed: int | None = None,
     analyses: str | Sequence[str] | None = None,
     progress: bool = False,
+    client: ClientLike = None,
+    store: StorePath = None,
 ) -> xr.DataTree:
     """Run a study, and return a node for each analysis.
 
@@ -111,6 +148,9 @@ def run(
         The nodes to work out. The default is each whose table the study has.
     progress
         Whether to print each step to standard error.
+    client, store
+        As for `simulate_fire`. A store keeps `liner`, `reliability` and `operations` chunk by
+        chunk, and each other node once it is whole.
 
     Returns
     -------
@@ -131,6 +171,9 @@ def run(
         if progress:
             print(step, file=sys.stderr, flush=True)
 
-    root = xr.Dataset(attrs=results.provenance(study.model_dump(mode="json"), seed=study.seed))
-    nodes = {name: _ANALYSES[name][1](study, announce) for name in _wanted(study, analyses)}
-    return xr.DataTree.from_dict({"/": root, **nodes})
+    names = _wanted(study, analyses)
+    inputs = {"run": study, "analyses": names}
+    with cluster.using(client):
+        tree, caveats = stored(store, inputs, functools.partial(_tree, study, names, announce))
+    warn_all(caveats)
+    return tree

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tunnelkit.errors import whole_number
+from tunnelkit.limits import MOST_SAMPLES
 from tunnelkit.units import Array
 
 STATISTICS = ("mean", "p5", "median", "p95")
 BOUNDS = ("estimate", "lower", "upper")
-MOST_SAMPLES = 10_000_000
 LARGEST_SEED = 2**63 - 1
 _LEVELS = np.array([0.05, 0.5, 0.95])
 

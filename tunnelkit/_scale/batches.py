@@ -63,10 +63,24 @@ def spans(count: int, most: int, kept: Store | None = None) -> list[slice]:
     return _parallel.chunks(count, most if kept else _share(count, most))
 
 
+class Made(Sequence[Any]):
+    """Items that are made from `keys` only when their turn comes, and so are not all held."""
+
+    def __init__(self, make: Callable[[Any], Any], keys: Sequence[Any]) -> None:
+        self._make, self._keys = make, keys
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def __getitem__(self, index: Any) -> Any:
+        key = self._keys[index]
+        return Made(self._make, key) if isinstance(index, slice) else self._make(key)
+
+
 class _InMemory:
     """Joins chunks. A column whose length is known is filled in place, and never held twice."""
 
-    def __init__(self, lengths: Mapping[str, int | None]) -> None:
+    def __init__(self, lengths: Mapping[str, int]) -> None:
         self._lengths = lengths
         self._parts: dict[str, list[Any]] = {}
         self._filled: dict[str, int] = {}
@@ -96,25 +110,25 @@ def gather(
     kept: Store | None,
     name: str,
     *,
-    large: Mapping[str, int | None] | None = None,
+    large: Callable[[str], bool] = lambda name: False,
+    rows: Mapping[str, int] | None = None,
     label: str | None = None,
 ) -> dict[str, Any]:
     """Join the columns that `task` gives for each item, with their rows moved to the last axis.
 
     With a store, each chunk is written under `name` as it comes, and those that an earlier run
-    wrote are not computed again. The `large` columns, given with their lengths where known, then
-    stay on disk: they come back as lazy arrays, to be put in the result as they are.
+    wrote are not computed again. The columns whose names are `large` then stay on disk: they come
+    back as lazy arrays, to be put in the result as they are. Without a store, a column whose
+    number of `rows` is given takes half the memory.
     """
     if kept is None:
-        joining = _InMemory(large or {})
+        joining = _InMemory(rows or {})
         spread(task, items, joining.append, label=label)
         return joining.read()
     columns = Columns(kept.work / name)
     spread(task, items[columns.chunks :], columns.append, label=label)
     return {
-        column: kept.lazy(array, columns.folder / column)
-        if column in (large or {})
-        else whole(array)
+        column: kept.lazy(array, columns.folder / column) if large(column) else whole(array)
         for column, array in columns.finished().items()
     }
 

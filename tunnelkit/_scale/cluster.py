@@ -162,7 +162,7 @@ class Cluster:
         try:
             while waiting or running:
                 while waiting and len(running) < _parallel.AHEAD * self.slots:
-                    work = (self._build, packed, cloudpickle.dumps(items[waiting.popleft()]))
+                    work = (self._build, packed, cloudpickle.dumps([*items[waiting.popleft()]]))
                     with self._connection():
                         key = f"tunnelkit-{uuid.uuid4().hex}"
                         running.append(self._client.submit(entry, *work, key=key))

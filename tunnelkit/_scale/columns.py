@@ -40,11 +40,11 @@ class Columns:
         import zarr
 
         length, row = max(len(rows), 1), rows.shape[1:]
-        length *= max(_FILE // max(length * int(np.prod(row)) * rows.itemsize, 1), 1)
+        length *= max(_FILE // (length * max(int(np.prod(row)), 1) * rows.itemsize), 1)
         return zarr.create_array(
             self.folder / name,
             shape=(*row, length),
-            chunks=(*row, length),
+            chunks=(*(max(size, 1) for size in row), length),
             dtype=str if rows.dtype.kind == "U" else rows.dtype,
             compressors=layout.COMPRESSOR,
             fill_value=None,

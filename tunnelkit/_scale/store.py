@@ -24,7 +24,9 @@ from tunnelkit.errors import InputError, RangeWarning, RunError, warn_all
 
 R = TypeVar("R", bound=Result)
 
-StorePath: TypeAlias = str | os.PathLike[str] | None
+
+#: The way out for a result that is too large to hold.
+WAY_OUT = 'Stream it to disk with store="results.zarr" (-o results.zarr on the command line)'
 
 _RECORD, _WORK = "tunnelkit.json", ".unfinished"
 _LIBRARIES = ("zarr", "dask.array", "locket")
@@ -83,6 +85,10 @@ class Store:
             layout.replace_text(record, json.dumps(state))
         warn_all(state["warnings"])
         return result
+
+
+#: A user's folder, or the place of a part within the store of a larger run.
+StorePath: TypeAlias = str | os.PathLike[str] | Store | None
 
 
 def _folder(path: object) -> Path:
@@ -196,10 +202,10 @@ def stored(
     """The result of `compute`, by way of the store at `path` if there is one.
 
     `inputs` is all that decides the result. The range warnings of a stored run are kept with it,
-    and returned for the caller to raise.
+    and returned for the caller to raise. A larger run does both for its parts.
     """
-    if path is None:
-        return compute(None), []
+    if path is None or isinstance(path, Store):
+        return compute(path), []
     folder = _folder(path)
     for name in _LIBRARIES:
         install.library(name, "A store")
@@ -216,6 +222,23 @@ def stored(
             "mend that, and run the same again to resume."
         ) from error
     return cast(R, open_store(folder)), layout.read_json(folder / _RECORD)["warnings"]
+
+
+def stored_with_caveats(
+    path: StorePath,
+    inputs: Mapping[str, Any],
+    compute: Callable[[Store | None], tuple[R, list[str]]],
+) -> tuple[R, list[str]]:
+    """As `stored`, for a `compute` that returns its range warnings and does not raise them."""
+    if path is None or isinstance(path, Store):
+        return compute(path)
+
+    def warning(kept: Store | None) -> R:
+        result, caveats = compute(kept)
+        warn_all(caveats)
+        return result
+
+    return stored(path, inputs, warning)
 
 
 def open_store(folder: Path) -> xr.Dataset | xr.DataTree:

@@ -7,14 +7,15 @@ is that analysis's result for a fire of that size.
 import itertools
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tunnelkit import _parallel, sampling
+from tunnelkit import sampling
+from tunnelkit._scale import batches
 from tunnelkit.reliability.fans import availability, usable_fans
 from tunnelkit.reliability.trials import Trials
-from tunnelkit.safety.consequences import lay_out
+from tunnelkit.safety.consequences import TOGETHER, lay_out
 from tunnelkit.safety.exits import Exits
 from tunnelkit.safety.grid import Support
 from tunnelkit.safety.mapping import mapped
@@ -114,16 +115,17 @@ def deaths(
     states = list(tree["traffic"])
     found = np.zeros((len(states), len(sizes), samples, len(exits) + 1))
 
-    def work(task: tuple[int, str, Support, list[int]]) -> None:
-        size, growth, support, rows = task
+    def work(task: tuple[int, str, Support, list[int]]) -> Any:
+        size, growth, support, _ = task
         fire, model = Variant(sizes[size], growth, frozenset()), models[size][support.mirrored]
-        total = sum(
+        return sum(
             piece.deaths[0] @ (piece.weight * by_part[piece.incidents.part])
             for piece in mapped(studies[size], model, plan, support, [fire], exits)
         )
-        found[states.index(support.state), size, rows] = total / weights[support]
 
-    _parallel.for_each(work, tasks)
+    totals = batches.collect(work, tasks, together=4 * TOGETHER)
+    for (size, _, support, rows), total in zip(tasks, totals, strict=True):
+        found[states.index(support.state), size, rows] = total / weights[support]
     lost = np.einsum("t,tkse->eks", list(tree["traffic"].values()), found)
     return Deaths(lost[:-1], lost[-1] - lost[0], caveats)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tunnelkit import sampling
+from tunnelkit import limits
 from tunnelkit.errors import InputError, whole_number
 from tunnelkit.operations.setting import KINDS
 
@@ -23,7 +23,7 @@ def event_table(result: xr.Dataset, sample: int | None = None) -> pd.DataFrame:
         )
     numbers = np.atleast_1d(result["sample"].values)
     if sample is not None:
-        if whole_number("sample", sample, 0, sampling.MOST_SAMPLES) not in numbers:
+        if whole_number("sample", sample, 0, limits.MOST_SAMPLES) not in numbers:
             raise InputError(
                 f"sample: {sample} is not in this result, whose samples run from "
                 f"{numbers.min()} to {numbers.max()}."

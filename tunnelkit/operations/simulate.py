@@ -1,25 +1,26 @@
 """The public face of simulated operation: `simulate_operations`."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from tunnelkit import _parallel, results, sampling
+from tunnelkit import results, sampling
+from tunnelkit._scale import batches, cluster
+from tunnelkit._scale.cluster import ClientLike
+from tunnelkit._scale.store import Store, StorePath, stored_with_caveats
 from tunnelkit.errors import choice, instance, switch, warn_all, whole_number
+from tunnelkit.operations import chunks
 from tunnelkit.operations.caveats import assumption_notes, range_caveats, rare_fire_notes
-from tunnelkit.operations.histories import Batch, run_batch
 from tunnelkit.operations.liner_closure import liner_caveats
-from tunnelkit.operations.setting import KINDS, YEAR_HOURS, Setting, joined
+from tunnelkit.operations.setting import KINDS, YEAR_HOURS, Setting
 from tunnelkit.study.incidents import FIRE_CLOSURES
 from tunnelkit.study.operations import MOST_YEARS, Operations
 from tunnelkit.study.study import Study
 from tunnelkit.vocabulary.operations import WORDS
 
-#: Years of history that are worked on at once. It sets the memory in use, and no result.
-_BATCH_YEARS = 160
-_IN_HOURS = {"start": "event_start", "full": "event_full_time", "partial": "event_partial_time"}
 _INPUTS = {"tunnel", "traffic", "fffs", "operations"}
 _LINER_INPUTS = {"seed", "fire", "ventilation", "repair", "damage"}
 
@@ -32,6 +33,8 @@ def simulate_operations(
     seed: int | None = None,
     fire_closure: str | None = None,
     histories: bool = True,
+    client: ClientLike = None,
+    store: StorePath = None,
 ) -> xr.Dataset:
     """Years of a tunnel's closures by Monte Carlo, and the capacity that they take.
 
@@ -51,6 +54,8 @@ def simulate_operations(
     histories
         Whether to keep the events and Q(t). They take up to 0.1 MB for each year of each sample,
         and have no effect on the other results.
+    client, store
+        As for `simulate_fire`.
 
     Returns
     -------
@@ -66,7 +71,8 @@ def simulate_operations(
     ----------
     Khetwal et al. (2020), chapter 3 and appendix B.
     """
-    result, caveats = simulate(study, years, samples, seed, fire_closure, histories)
+    with cluster.using(client):
+        result, caveats = simulate(study, years, samples, seed, fire_closure, histories, store)
     warn_all(caveats)
     return result
 
@@ -89,6 +95,7 @@ def simulate(
     seed: int | None,
     fire_closure: str | None = None,
     histories: bool = False,
+    store: StorePath = None,
 ) -> tuple[xr.Dataset, list[str]]:
     """The result of `simulate_operations`, and those of its caveats that deserve a warning."""
     plan, years, count, seed = read_run(study, years, samples, seed)
@@ -96,29 +103,28 @@ def simulate(
         closure = choice("fire_closure", fire_closure, FIRE_CLOSURES)
         plan = plan.replace(fires=plan.fires.replace(closure=closure))
     setting = Setting(study.replace(operations=plan.replace(years=years, samples=count)), years)
-    switch("histories", histories)
+    histories = switch("histories", histories)
+    run = {"simulate_operations": setting.study, "seed": seed, "histories": histories}
+    return stored_with_caveats(store, run, functools.partial(_result, setting, seed, histories))
 
-    spans = _parallel.chunks(count, max(_BATCH_YEARS // years, 1))
-    first = run_batch(setting, seed, spans[0], histories)
-    fix = "Use histories=False, or fewer samples or years." if histories else "Use fewer samples."
-    results.check_size(_bytes(first) / spans[0].stop * count, fix)
-    batches = [first] * len(spans)
 
-    def work(number: int) -> None:
-        batches[number] = run_batch(setting, seed, spans[number], histories)
-
-    _parallel.for_each(work, range(1, len(spans)))
-    variables, coords = _sums(setting, batches)
+def _result(
+    setting: Setting, seed: int, histories: bool, kept: Store | None
+) -> tuple[xr.Dataset, list[str]]:
+    study, plan, years = setting.study, setting.plan, setting.years
+    columns = chunks.run(setting, seed, histories, kept)
+    variables, coords = _sums(columns)
     if histories:
-        variables |= _histories(batches)
+        variables["functionality"] = (("time", "sample"), columns["functionality"])
+        variables |= {k: ("event", v) for k, v in columns.items() if k.startswith("event_")}
         coords["time"] = ("time", np.arange(float(years * YEAR_HOURS)))
 
-    fires = joined([batch.fires for batch in batches])
-    undone = variables["unfinished_work"][1].sum()
-    planned = undone + variables["closure_time"][1][KINDS.index("maintenance") :].sum()
+    fires = {name: columns[f"fire_{name}"] for name in chunks.OF_FIRES}
+    undone = columns["unfinished_work"].sum()
+    planned = undone + batches.whole(columns["closure_time"][KINDS.index("maintenance") :]).sum()
     caveats = range_caveats(setting, fires, undone / planned if planned else 0.0)
     notes, by_liner = assumption_notes(setting), plan.fires.closure == "liner"
-    notes += rare_fire_notes(variables["loss"][1][KINDS.index("fire")])
+    notes += rare_fire_notes(batches.whole(columns["loss"][KINDS.index("fire")]))
     if by_liner:
         caveats += liner_caveats(study, fires["peak_hrr"].astype(float))
     inputs = setting.study.model_dump(include=_INPUTS | _LINER_INPUTS if by_liner else _INPUTS)
@@ -128,70 +134,36 @@ def simulate(
     return results.dataset(variables, coords, attrs, WORDS), caveats
 
 
-def _bytes(batch: Batch) -> int:
-    held = [*batch.sums.values(), *(batch.table or {}).values(), batch.functionality]
-    return sum(array.nbytes for array in held if array is not None)
-
-
-def _sums(setting: Setting, batches: list[Batch]) -> tuple[dict[str, Any], dict[str, Any]]:
+def _sums(columns: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The variables that sum up each history, with their statistics; and the coordinates."""
-    names, kinds = (np.array(column) for column in zip(*batches[0].items, strict=True))
-    by_item = {name: np.hstack([b.sums[name] for b in batches]) for name in batches[0].sums}
-    by_item["events"] = by_item["events"].astype(np.int64)
-    cost = by_item.pop("repair_cost").sum(axis=0)
-    by_kind = {
-        name: np.array([values[kinds == kind].sum(axis=0) for kind in KINDS])
-        for name, values in by_item.items()
-    }
-    if setting.plan.detour_km is not None:
-        by_kind["detour_distance"] = by_kind["vehicles_diverted"] * setting.plan.detour_km
-    whole = {
-        "total_loss": by_kind["loss"].sum(axis=0),
-        "resilience_index": 1 - by_kind["loss"].sum(axis=0) / setting.minutes,
-        "weighted_index": 1 - by_kind["weighted_loss"].sum(axis=0) / setting.minutes,
-        "repair_cost": cost,
-    }
-    unfinished = np.concatenate([batch.unfinished for batch in batches]) / 60
+    by_kind = [name for name in chunks.BY_KIND if name in columns]
     variables: dict[str, Any] = {
-        **{name: (("kind", "sample"), values) for name, values in by_kind.items()},
-        **{name: ("sample", values) for name, values in whole.items()},
-        "unfinished_work": ("sample", unfinished),
-        **{f"item_{name}": (("item", "sample"), by_item[name]) for name in ("events", "loss")},
+        **{name: (("kind", "sample"), columns[name]) for name in by_kind},
+        **{name: ("sample", columns[name]) for name in (*chunks.WHOLE, "unfinished_work")},
+        **{name: (("item", "sample"), columns[name]) for name in chunks.BY_ITEM},
     }
-    for name, values in by_kind.items():
-        figures = np.array([sampling.statistics(row) for row in values])
+    for name in by_kind:
+        figures = np.array([sampling.statistics(row) for row in batches.whole(columns[name])])
         variables[f"{name}_statistics"] = (("kind", "statistic", "bound"), figures)
-    for name, values in whole.items():
-        variables[f"{name}_statistics"] = (("statistic", "bound"), sampling.statistics(values))
+    for name in chunks.WHOLE:
+        figures = sampling.statistics(columns[name])
+        variables[f"{name}_statistics"] = (("statistic", "bound"), figures)
     coords = {
         "kind": ("kind", list(KINDS)),
-        "item": ("item", names),
-        "item_kind": ("item", kinds),
-        "sample": ("sample", np.arange(len(cost))),
+        "item": ("item", columns["item"]),
+        "item_kind": ("item", columns["item_kind"]),
+        "sample": ("sample", np.arange(len(columns["total_loss"]))),
         "statistic": ("statistic", list(sampling.STATISTICS)),
         "bound": ("bound", list(sampling.BOUNDS)),
     }
     return variables, coords
 
 
-def _histories(batches: list[Batch]) -> dict[str, Any]:
-    """Q(t), and the table of events. The batches give up each column as it is joined."""
-    hourly = np.concatenate([b.functionality for b in batches if b.functionality is not None])
-    variables: dict[str, Any] = {"functionality": (("time", "sample"), hourly.T)}
-    tables = [batch.table for batch in batches if batch.table is not None]
-    for name in list(tables[0]):
-        column = np.concatenate([table.pop(name) for table in tables])
-        if name in _IN_HOURS:
-            column /= 60
-        elif name == "bore":
-            column += 1
-        variables[_IN_HOURS.get(name, f"event_{name}")] = ("event", column)
-    return variables
-
-
-def run_operations(study: Study, announce: Callable[[str], None]) -> xr.Dataset:
+def run_operations(
+    study: Study, announce: Callable[[str], None], kept: Store | None = None
+) -> xr.Dataset:
     """The node of `run`: the sums at the study's own settings, without the histories."""
     announce("Simulating years of operation")
-    result, caveats = simulate(study, None, None, None)
+    result, caveats = simulate(study, None, None, None, store=kept)
     warn_all(caveats)
     return result

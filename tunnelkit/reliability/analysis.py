@@ -1,16 +1,19 @@
 """The probability that the jet fans lose the smoke (Pachera et al.)."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from tunnelkit import results, sampling
+from tunnelkit._scale import batches, cluster
+from tunnelkit._scale.cluster import ClientLike
+from tunnelkit._scale.store import WAY_OUT, Store, StorePath, stored
 from tunnelkit.errors import instance, warn_all
 from tunnelkit.reliability.fans import availability, usable_fans
-from tunnelkit.reliability.trials import Flags, Trials
+from tunnelkit.reliability.trials import Draw, Flags, Trials
 from tunnelkit.study.reliability import FIRES, Reliability
 from tunnelkit.study.study import Study
 from tunnelkit.study.wind import DEVIATION
@@ -22,6 +25,10 @@ _LIMIT_SAMPLES = 5000
 _DEFAULT_FANS = 10
 #: A number of running fans that is less likely than this is counted as failing, without a trial.
 _NEGLIGIBLE = 1e-12
+#: The samples in a chunk. It sets no result.
+_CHUNK = 100_000
+#: The numbers of fans that are tried in each further pass, where those asked for leave gaps.
+_PER_PASS = 4
 
 
 def _proportion(hits: int, trials: int) -> Array:
@@ -35,6 +42,35 @@ def _proportion(hits: int, trials: int) -> Array:
 
 def _failure(failed: Flags) -> Array:
     return _proportion(int(np.count_nonzero(failed)), len(failed))
+
+
+def _try(trials: Trials, counts: Sequence[int], each: bool, draw: Draw) -> dict[str, Any]:
+    """A chunk's failures on (1, fan count, vehicle); and if `each`, every sample's outcome."""
+    demand, classes = trials.demand(*draw[1:]), len(trials.table.fires)
+    failed = np.array([trials.fails(count, demand) for count in counts])
+    hits = np.array([[np.bincount(draw.vehicle[row], minlength=classes) for row in failed]])
+    return {"hits": hits} | ({"failed": failed.T, "critical": demand.critical} if each else {})
+
+
+def _try_all(
+    trials: Trials, counts: Sequence[int], draw: Draw, kept: Store | None, each: bool = False
+) -> dict[str, Any]:
+    """As `_try`, for all of a hypercube. `hits` is on (fan count, vehicle)."""
+    samples = len(draw.hrr)
+    spans = batches.spans(samples, _CHUNK, kept)
+    found = batches.gather(
+        functools.partial(_try, trials, counts, each),
+        [Draw._make(values[rows] for values in draw) for rows in spans],
+        kept,
+        f"{samples}-samples-from-{counts[0]}-fans",
+        large=lambda name: name == "failed",
+        rows={"failed": samples},
+    )
+    return found | {"hits": found["hits"].sum(axis=-1)}
+
+
+def _failures(hits: Any, samples: int) -> list[Array]:
+    return [_proportion(int(row.sum()), samples) for row in hits]
 
 
 def _combined(table: Reliability, count: int, simple: Callable[[int], Array]) -> Array:
@@ -54,7 +90,7 @@ def _fewest(table: Reliability, most: int, simple: Callable[[int], Array]) -> li
     return found.tolist()
 
 
-def _largest_fires(trials: Trials, counts: tuple[int, ...], seed: int) -> Array:
+def _largest_fires(trials: Trials, counts: tuple[int, ...], seed: int, kept: Store | None) -> Array:
     """On (fan count, accepted probability, bound). The bounds are order statistics."""
     from scipy.stats import binom
 
@@ -68,14 +104,11 @@ def _largest_fires(trials: Trials, counts: tuple[int, ...], seed: int) -> Array:
         ]
     )
     ranks = ranks.clip(0, size - 1).astype(int)
-    return np.array(
-        [np.sort(trials.largest_fires(n, draw.position, draw.wind))[ranks] for n in counts]
-    )
 
+    def search(count: int) -> dict[str, Array]:
+        return {"hrr": np.sort(trials.largest_fires(count, draw.position, draw.wind))[ranks][None]}
 
-def _convergence(trials: Trials, counts: tuple[int, ...], size: int, seed: int) -> list[Array]:
-    demand = trials.demand(*trials.draw(size, seed)[1:])
-    return [_failure(trials.fails(count, demand)) for count in counts]
+    return np.moveaxis(batches.gather(search, counts, kept, "largest")["hrr"], -1, 0)
 
 
 def _caveats(study: Study, table: Reliability, most: int, fewest: int) -> list[str]:
@@ -120,29 +153,32 @@ def _caveats(study: Study, table: Reliability, most: int, fewest: int) -> list[s
     return [text for holds, text in checks if holds]
 
 
-def _analyse(study: Study, table: Reliability) -> xr.Dataset:
+def _analyse(study: Study, table: Reliability, kept: Store | None) -> xr.Dataset:
     trials, samples, seed = Trials(study.tunnel, table), table.samples, study.seed
     installed = len(usable_fans(study.tunnel, table))
     counts = table.fan_counts or tuple(range(max(installed, _DEFAULT_FANS) + 1))
-    results.check_size(samples * (150 + len(counts)), "Take fewer samples or fewer fan_counts.")
+    if kept is None:
+        fix = f"{WAY_OUT}, or take fewer samples or fewer fan_counts."
+        results.check_size(samples * (150 + len(counts)), fix)
     draw = trials.draw(samples, seed)
-    demand = trials.demand(*draw[1:])
-    failed = np.empty((len(counts), samples), bool)
-    for row, count in enumerate(counts):
-        failed[row] = trials.fails(count, demand)
+    tried = _try_all(trials, counts, draw, kept, each=True)
+    known = dict(zip(counts, _failures(tried["hits"], samples), strict=True))
 
-    @functools.cache
     def simple(count: int) -> Array:
-        known = count in counts
-        return _failure(failed[counts.index(count)] if known else trials.fails(count, demand))
+        if count not in known:
+            more = [n for n in range(count, counts[-1]) if n not in known][:_PER_PASS]
+            hits = _try_all(trials, more, draw, kept)["hits"]
+            known.update(zip(more, _failures(hits, samples), strict=True))
+        return known[count]
+
+    def at_size(size: int) -> list[Array]:
+        return _failures(_try_all(trials, counts, trials.draw(size, seed), kept)["hits"], size)
 
     alone = np.array([simple(count) for count in counts])
     combined = np.array([_combined(table, count, simple) for count in counts])
     fewest = _fewest(table, counts[-1], simple)
     smaller = [size for size in (10 ** np.arange(1, 8)).tolist() if size < samples]
-    convergence = [*(_convergence(trials, counts, size, seed) for size in smaller), alone]
-    classes = len(table.fires)
-    by_class = [np.bincount(draw.vehicle[row], minlength=classes) / samples for row in failed]
+    convergence = [*map(at_size, smaller), alone]
     running = [np.pad(availability(table, count), (0, counts[-1] - count)) for count in counts]
 
     variables: dict[str, Any] = {
@@ -154,13 +190,13 @@ def _analyse(study: Study, table: Reliability) -> xr.Dataset:
         "fewest_fans": ((), fewest[0]),
         "fewest_fans_interval": ("bound", fewest),
         "convergence": (("sample_count", "fan_count", "bound"), convergence),
-        "failure_by_vehicle": (("fan_count", "vehicle"), by_class),
-        "failed": (("fan_count", "sample"), failed),
+        "failure_by_vehicle": (("fan_count", "vehicle"), tried["hits"] / samples),
+        "failed": (("fan_count", "sample"), tried["failed"]),
         "vehicle_index": ("sample", draw.vehicle.astype(np.int16)),
         "hrr": ("sample", draw.hrr),
         "fire_position": ("sample", draw.position),
         "wind_pressure": ("sample", draw.wind),
-        "critical_velocity": ("sample", demand.critical),
+        "critical_velocity": ("sample", tried["critical"]),
     }
     coords: dict[str, Any] = {
         "fan_count": ("fan_count", list(counts)),
@@ -171,7 +207,7 @@ def _analyse(study: Study, table: Reliability) -> xr.Dataset:
         "sample": ("sample", np.arange(samples)),
     }
     if table.accepted:
-        largest = _largest_fires(trials, counts, seed)
+        largest = _largest_fires(trials, counts, seed, kept)
         variables["largest_fire"] = (("fan_count", "accepted"), largest[..., 0])
         variables["largest_fire_interval"] = (("fan_count", "accepted", "bound"), largest)
         coords["accepted"] = ("accepted", list(table.accepted))
@@ -192,6 +228,8 @@ def ventilation_reliability(
     fan_counts: Iterable[int] | None = None,
     samples: int | None = None,
     seed: int | None = None,
+    client: ClientLike = None,
+    store: StorePath = None,
     **settings: Any,
 ) -> xr.Dataset:
     """The probability, given a fire, that the jet fans of one bore fail to hold its smoke.
@@ -208,6 +246,8 @@ def ventilation_reliability(
         The numbers of fans to try. The default is 0 to 10, or to the number installed.
     samples, seed
         In place of the study's.
+    client, store
+        As for `simulate_fire`.
     **settings
         Any other key of `[reliability]`, in place of the study's: for example `backlayering=30`,
         `wind=tk.read_wind(path)`, `wind_percentiles=(5, 95)`, `availability="binomial"` or
@@ -236,12 +276,20 @@ def ventilation_reliability(
         kept = {key: kept[key] for key in kept.keys() - {"fans_lost", "fan_failure"}}
     table = Reliability(**kept | changes)
     table._fits(study)
-    result = _analyse(study if seed is None else study.replace(seed=seed), table)
+    study = study if seed is None else study.replace(seed=seed)
+    run = {
+        "ventilation_reliability": [study, table],
+        "own_fires": "fires" in table.model_fields_set,
+    }
+    with cluster.using(client):
+        result, _ = stored(store, run, functools.partial(_analyse, study, table))
     warn_all(result.attrs["caveats"].splitlines())
     return result
 
 
-def run_reliability(study: Study, announce: Callable[[str], None]) -> xr.Dataset:
+def run_reliability(
+    study: Study, announce: Callable[[str], None], kept: Store | None = None
+) -> xr.Dataset:
     """The node `reliability` of `tk.run`."""
     announce("Ventilation reliability")
-    return ventilation_reliability(study)
+    return ventilation_reliability(study, store=kept)

@@ -1,11 +1,11 @@
 """Draw the fires of a simulation: their energy, their suppression and their course in time."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from tunnelkit import sampling, units
+from tunnelkit import _parallel, sampling, units
 from tunnelkit.fire import ingason
 from tunnelkit.fire.energy import combustion_energy
 from tunnelkit.fire.suppression import hrr_reduction
@@ -14,6 +14,8 @@ from tunnelkit.units import Array
 
 #: A fire is over, for recording purposes, once it has fallen to this share of its peak.
 _OVER = 0.05
+#: The points of the courses that are tabulated at once, and about how many a design fire has.
+_BLOCK, _USUAL_POINTS = 1_000_000, 66
 _ROUND_STEPS = np.array([1, 2, 5, 10, 15, 30, 60, 120, 180, 300, 600, 900, 1800, 3600.0])
 
 
@@ -28,6 +30,70 @@ class Fires(NamedTuple):
     #: What was drawn or follows from it, by its name in the vocabulary.
     drawn: dict[str, Array]
     caveats: list[str]
+
+    @property
+    def samples(self) -> int:
+        return len(self.peak)
+
+    def part(self, rows: Any) -> "Fires":
+        """Some of the samples, by a slice or by their numbers."""
+        drawn = {name: values[rows] for name, values in self.drawn.items()}
+        return self._replace(
+            peak=self.peak[rows], time=self.time[rows], shape=self.shape[rows], drawn=drawn
+        )
+
+    def tabulated(self) -> "Fires":
+        return self
+
+
+class Outline(NamedTuple):
+    """Fires without their courses: what `Fires` has drawn, and when each fire is over."""
+
+    drawn: dict[str, Array]
+    ends: Array
+    caveats: list[str]
+
+
+class Draws(NamedTuple):
+    """The random numbers of some fires. They take a fortieth of the memory of their courses."""
+
+    fire: Fire
+    fffs: FFFS
+    peaks: Array
+    quantiles: dict[str, Array]
+
+    @classmethod
+    def of(cls, fire: Fire, fffs: FFFS, samples: int, seed: int, peaks: Array | None) -> Self:
+        """Those of `draw_fires`."""
+        names = ("energy", "reduction") if fffs.installed else ("energy",)
+        quantiles = {name: sampling.quantiles(name, samples, seed) for name in names}
+        return cls(
+            fire, fffs, np.full(samples, peak_of(fire)) if peaks is None else peaks, quantiles
+        )
+
+    @property
+    def samples(self) -> int:
+        return len(self.peaks)
+
+    def part(self, rows: slice) -> "Draws":
+        """Some of the samples."""
+        quantiles = {name: values[rows] for name, values in self.quantiles.items()}
+        return self._replace(peaks=self.peaks[rows], quantiles=quantiles)
+
+    def tabulated(self) -> Fires:
+        return fires_at(self.fire, self.fffs, self.peaks, self.quantiles.__getitem__)
+
+    def outline(self) -> Outline:
+        """Go through the fires a block at a time."""
+        size = max(_BLOCK // len(self.fire.curve or range(_USUAL_POINTS)), 1)
+        spans = _parallel.chunks(self.samples, size)
+        blocks = (self.part(rows).tabulated() for rows in spans)
+        drawn, ends, caveats = zip(*((b.drawn, _ends(b), b.caveats) for b in blocks), strict=True)
+        return Outline(
+            {name: np.concatenate([each[name] for each in drawn]) for name in drawn[0]},
+            np.concatenate(ends),
+            list(dict.fromkeys(line for lines in caveats for line in lines)),
+        )
 
 
 def draw_fires(
@@ -87,11 +153,15 @@ def fires_at(fire: Fire, fffs: FFFS, peaks: Array, quantiles: Callable[[str], Ar
     return Fires(peak, time, shape, transmitted, drawn, caveats)
 
 
-def recording_times(fires: Fires) -> Array:
-    """Up to 40 round steps through the median fire, then up to 8 through the longest."""
+def _ends(fires: Fires) -> Array:
     points = fires.shape.shape[1]
     after_last = np.minimum(points - np.argmax(fires.shape[:, ::-1] > _OVER, axis=1), points - 1)
-    ends = fires.time[np.arange(len(after_last)), after_last]
+    return fires.time[np.arange(len(after_last)), after_last]
+
+
+def recording_times(fires: Fires | Outline) -> Array:
+    """Up to 40 round steps through the median fire, then up to 8 through the longest."""
+    ends = _ends(fires) if isinstance(fires, Fires) else fires.ends
     median = float(np.median(ends))
     fitting = _ROUND_STEPS[median <= 40 * _ROUND_STEPS]
     step = fitting[0] if fitting.size else 3600 * np.ceil(median / 40 / 3600)

@@ -1,39 +1,52 @@
 """Carry sampled fires through the flux and the conduction solver to the state of every panel."""
 
 import functools
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tunnelkit import _parallel, results
+from tunnelkit import _parallel, limits, results
+from tunnelkit._scale import batches
+from tunnelkit._scale.store import WAY_OUT, Store
 from tunnelkit.flux.mesh import Mesh, liner_mesh, panel_size
 from tunnelkit.flux.setting import Setting
 from tunnelkit.liner._arrays import Loads, Wall
 from tunnelkit.liner.repair import removal_depth
 from tunnelkit.liner.solver import HEAVY, MODERATE, Boundary, build_wall, classify, solve
 from tunnelkit.resilience.course import quasi_steady
-from tunnelkit.resilience.fires import Fires
-from tunnelkit.resilience.ladder import Ladder, build_ladders
+from tunnelkit.resilience.fires import Draws, Fires
+from tunnelkit.resilience.ladder import build_ladders
+from tunnelkit.resilience.rungs import Rungs
 from tunnelkit.resilience.survey import Survey
 from tunnelkit.units import Array
 
 #: W/m²K at the exposed face (Zhu et al. 2020, section 5.6).
 CONVECTION = {"natural": 25.0, "longitudinal": 35.0}
 
-_SAMPLES_PER_TASK = 48
+#: The samples in a chunk: by ladder, and with every panel solved. Neither sets any result.
+_SAMPLES_PER_TASK, _SOLVED_PER_TASK = 48, 4
+#: The most bytes of results in a chunk of several samples.
+_CHUNK_BYTES = 32e6
+#: The memory that a sample takes while it is worked on, over that of its results.
+_IN_WORK = 16
 _HISTORIES = ("heat_flux", "surface_temperature", "spall_depth")
 _OUTCOME = ("final_spall", "unsound_depth", "face_peak", "rebar_peak")
 
 
 class Panels(NamedTuple):
-    """`damage` on (sample, x, s), `histories` on (sample, x, s, time), and `sums` on sample."""
+    """`damage` on (x, s, sample), `histories` on (x, s, time, sample), and `sums` on sample.
+
+    With a store, the first two are lazy.
+    """
 
     mesh: Mesh
     damage: Any
     histories: dict[str, Any]
     sums: dict[str, Array]
+    #: Whether any sample damages the first ring of the mesh, and the last.
+    at_ends: Any
 
 
 class _State(NamedTuple):
@@ -48,48 +61,122 @@ class _State(NamedTuple):
     histories: tuple[Array, ...]
 
 
+class _Recent:
+    """A function of the fire's size that keeps its last results. A pickled copy starts empty."""
+
+    def __init__(self, function: Callable[[float], Any]) -> None:
+        self._function, self.at = function, functools.lru_cache(maxsize=8)(function)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Recent, (self._function,)
+
+
+def _flux_on(setting: Setting, mesh: Mesh, hrr: float) -> Array:
+    return setting.source(hrr).total(mesh.x, mesh.s)
+
+
+def _sample_bytes(mesh: Mesh, times: int) -> int:
+    return len(mesh.x) * len(mesh.s) * (1 + 4 * len(_HISTORIES) * times)
+
+
+def check_room(mesh: Mesh, samples: int, times: int, kept: Store | None) -> None:
+    """Refuse results on `mesh` that cannot be held: all of them, or with a store one sample's."""
+    size = _sample_bytes(mesh, times)
+    if kept is None:
+        fewer = "histories=False, or fewer samples or times" if times else "fewer samples"
+        results.check_size(samples * size, f"{WAY_OUT}, or give {fewer}.")
+    else:
+        limits.WORKING_MEMORY.check("times", _IN_WORK * size, "Give fewer times.")
+
+
 @dataclass(frozen=True)
 class Simulation:
-    """Sampled fires and concretes in one setting, with the times at which to record, if any."""
+    """Sampled fires and concretes in one setting, with the times at which to record, if any.
+
+    The work is done in chunks, each a `Simulation` of a few of the samples. A first pass finds how
+    far the damage reaches, since all samples share one mesh, and a second fills that mesh.
+    """
 
     setting: Setting
-    fires: Fires
+    fires: Fires | Draws
     concrete: Mapping[str, Array]
     flux_kind: str
     times: Array
 
-    def _climb(self, times: Array) -> tuple[list[tuple[Ladder, Ladder]], Mesh]:
-        """Each sample's ladders, recorded at `times`, and the mesh that their damage needs."""
-        setting, fires = self.setting, self.fires
-        self._mesh(0, 0)  # A result that is too large on the least mesh is refused before the work.
-        survey = functools.lru_cache(maxsize=8)(functools.partial(Survey.of, setting))
-        ladders: list[Any] = [None] * len(fires.peak)
-        reach = np.zeros((len(fires.peak), 2))
-
-        def climb(part: slice) -> None:
-            surveys = [survey(hrr).times(fires.transmitted) for hrr in fires.peak[part].tolist()]
-            top = np.array([max(seen.flux.max(), 1e-6) for seen in surveys])
-            absorbed = self._boundary.absorbed(self.flux_kind) * fires.shape[part]
-            ladders[part] = build_ladders(self._wall(part), fires.time[part], absorbed, top, times)
-            for n, seen in enumerate(surveys, part.start):
-                reach[n] = seen.reach(ladders[n][0].safe_flux)
-
-        _parallel.for_each(climb, _parallel.chunks(len(fires.peak), _SAMPLES_PER_TASK))
-        return ladders, self._mesh(*reach.max(axis=0))
-
-    def by_ladder(self) -> Panels:
+    def by_ladder(self, kept: Store | None = None) -> Panels:
         """Every panel under its peak flux scaled by the fire's curve."""
-        setting, fires, times = self.setting, self.fires, self.times
-        ladders, mesh = self._climb(times)
+        mesh, rungs = self._climb_all(self.times, kept)
+        field = _Recent(functools.partial(_flux_on, self.setting, mesh))
+        items = batches.Made(
+            lambda rows: (self._part(rows), rungs.part(rows)),
+            self._spans(mesh, _SAMPLES_PER_TASK, kept),
+        )
+        return self._gather(mesh, lambda item: item[0]._read(mesh, field, item[1]), items, kept)
 
-        @functools.lru_cache(maxsize=8)
-        def field(hrr: float) -> Array:
-            return fires.transmitted * setting.source(hrr).total(mesh.x, mesh.s)
+    def one_by_one(self, kept: Store | None = None) -> Panels:
+        """Every panel solved on its own, under the steady flux of each moment's fire."""
+        setting, size = self.setting, panel_size(self.setting.tunnel.section)
+        portals = np.array([setting.fire_position, setting.tunnel.length - setting.fire_position])
+        mesh, _ = self._climb_all(np.zeros(0), kept)
+        while True:
+            parts = batches.Made(self._part, self._spans(mesh, _SOLVED_PER_TASK, kept))
+            panels = self._gather(
+                mesh, functools.partial(Simulation._solve, mesh=mesh), parts, kept
+            )
+            reach = np.abs(mesh.x[[0, -1]])
+            short = panels.at_ends & (reach + size < portals)
+            if not short.any():
+                return panels
+            mesh = self._mesh(reach * np.where(short, 1.5, 1), kept)
+
+    def _part(self, rows: slice) -> "Simulation":
+        concrete = {name: values[rows] for name, values in self.concrete.items()}
+        return replace(self, fires=self.fires.part(rows), concrete=concrete)
+
+    def _spans(self, mesh: Mesh, most: int, kept: Store | None) -> list[slice]:
+        fitting = max(int(_CHUNK_BYTES / _sample_bytes(mesh, len(self.times))), 1)
+        return batches.spans(self.fires.samples, min(most, fitting), kept)
+
+    def _climb_all(self, times: Array, kept: Store | None) -> tuple[Mesh, Rungs]:
+        """The mesh that the damage needs, and every sample's ladders, recorded at `times`."""
+        least = self._mesh((0, 0), kept)  # What is too large even on this is refused at once.
+        spans = batches.spans(self.fires.samples, _SAMPLES_PER_TASK)
+        survey = _Recent(functools.partial(Survey.of, self.setting))
+        found = batches.gather(
+            functools.partial(Simulation._climb, survey=survey, times=times),
+            batches.Made(
+                self._part, self._spans(least, _SAMPLES_PER_TASK, kept) if kept else spans
+            ),
+            kept,
+            "ladders",
+            large=Rungs.is_large,
+        )
+        return self._mesh(found.pop("reach").max(axis=1), kept), Rungs.of(found)
+
+    def _climb(self, survey: _Recent, times: Array) -> dict[str, Any]:
+        """A chunk's ladders, and how far upstream and downstream each sample's damage may reach."""
+        fires = self.fires.tabulated()
+        surveys = [survey.at(hrr).times(fires.transmitted) for hrr in fires.peak.tolist()]
+        top = np.array([max(seen.flux.max(), 1e-6) for seen in surveys])
+        absorbed = self._boundary.absorbed(self.flux_kind) * fires.shape
+        ladders = build_ladders(self._wall(slice(None)), fires.time, absorbed, top, times)
+        pairs = zip(surveys, ladders, strict=True)
+        reach = np.array([seen.reach(outcome.safe_flux) for seen, (outcome, _) in pairs])
+        return {
+            "reach": reach,
+            **Rungs.columns_of([pair[: 1 + bool(len(times))] for pair in ladders]),
+        }
+
+    def _read(self, mesh: Mesh, field: _Recent, rungs: Rungs) -> dict[str, Any]:
+        """A chunk's columns, with each panel read off its sample's ladders."""
+        fires, times = self.fires.tabulated(), self.times
 
         def state(n: int) -> _State:
-            flux, (outcome, history) = field(float(fires.peak[n])), ladders[n]
+            flux = fires.transmitted * field.at(float(fires.peak[n]))
+            outcome = rungs.ladder(n, 0)
             histories: tuple[Array, ...] = ()
             if len(times):
+                history = rungs.ladder(n, 1)
                 read = history.reader(flux, history.history_jumps())
                 course = np.interp(times, fires.time[n], fires.shape[n], right=0.0)
                 histories = (flux[..., None] * course, read(history.surface), read(history.spall))
@@ -97,24 +184,15 @@ class Simulation:
             values = [read(getattr(outcome, name)) for name in ("damage", *_OUTCOME)]
             return _State._make([flux, *values, histories])
 
-        return self._gather(mesh, state)
+        return self._columns(mesh, state)
 
-    def one_by_one(self) -> Panels:
-        """Every panel solved on its own, under the steady flux of each moment's fire."""
-        setting, size = self.setting, panel_size(self.setting.tunnel.section)
-        portals = np.array([setting.fire_position, setting.tunnel.length - setting.fire_position])
-        _, mesh = self._climb(np.zeros(0))
-        while True:
-            panels = self._gather(mesh, functools.partial(self._solved, mesh))
-            reach = np.abs(mesh.x[[0, -1]])
-            short = panels.damage[:, [0, -1]].any(axis=(0, 2)) & (reach + size < portals)
-            if not short.any():
-                return panels
-            mesh = self._mesh(*reach * np.where(short, 1.5, 1))
+    def _solve(self, mesh: Mesh) -> dict[str, Any]:
+        """A chunk's columns, with each panel solved."""
+        return self._columns(mesh, functools.partial(self._solved, mesh, self.fires.tabulated()))
 
-    def _solved(self, mesh: Mesh, n: int) -> _State:
-        x, s, panel = self.setting.source(float(self.fires.peak[n])).fold(mesh.x, mesh.s)
-        time, flux = quasi_steady(self.setting, self.fires, n, x, s)
+    def _solved(self, mesh: Mesh, fires: Fires, n: int) -> _State:
+        x, s, panel = self.setting.source(float(fires.peak[n])).fold(mesh.x, mesh.s)
+        time, flux = quasi_steady(self.setting, fires, n, x, s)
         flux = flux.reshape(-1, len(time))
         each, wall = np.arange(len(flux), dtype=np.int64), self._wall(slice(n, n + 1))
         absorbed = np.full(len(flux), self._boundary.absorbed(self.flux_kind))
@@ -133,31 +211,48 @@ class Simulation:
         drawn = {name: values[samples] for name, values in self.concrete.items()}
         return build_wall(self.setting.tunnel.liner, drawn, self._boundary)
 
-    def _mesh(self, upstream: float, downstream: float) -> Mesh:
-        """The mesh that reaches this far, if the results on it can be held."""
-        mesh = liner_mesh(self.setting.tunnel, self.setting.fire_position, upstream, downstream)
-        values = len(self.fires.peak) * len(mesh.x) * len(mesh.s)
-        size = values * (1 + 4 * len(_HISTORIES) * len(self.times))
-        results.check_size(size, "Give histories=False, or fewer samples or times.")
+    def _mesh(self, reach: Any, kept: Store | None) -> Mesh:
+        """The mesh that reaches this far upstream and downstream, if its results can be held."""
+        mesh = liner_mesh(self.setting.tunnel, self.setting.fire_position, *reach)
+        check_room(mesh, self.fires.samples, len(self.times), kept)
         return mesh
 
-    def _gather(self, mesh: Mesh, state_of: Callable[[int], _State]) -> Panels:
+    @property
+    def _recorded(self) -> tuple[str, ...]:
+        return _HISTORIES if len(self.times) else ()
+
+    def _columns(self, mesh: Mesh, state_of: Callable[[int], _State]) -> dict[str, Any]:
         """Keep each sample's damage and histories, and only the sums of the rest."""
-        shape = (len(self.fires.peak), len(mesh.x), len(mesh.s))
+        shape = (self.fires.samples, len(mesh.x), len(mesh.s))
         damage = np.empty(shape, np.int8)
-        kept = _HISTORIES if len(self.times) else ()
-        histories = {name: np.empty((*shape, len(self.times)), np.float32) for name in kept}
+        histories = {k: np.empty((*shape, len(self.times)), np.float32) for k in self._recorded}
         rows: list[Any] = [None] * shape[0]
 
         def fill(n: int) -> None:
             state = state_of(n)
             damage[n], rows[n] = state.damage, self._sum_up(mesh, state)
-            for name, values in zip(kept, state.histories, strict=False):
+            for name, values in zip(self._recorded, state.histories, strict=False):
                 histories[name][n] = values
 
         _parallel.for_each(fill, range(shape[0]))
         sums = {name: np.array([row[name] for row in rows]) for name in rows[0]}
-        return Panels(mesh, damage, histories, sums)
+        ends = damage[None, :, [0, -1]].any(axis=(1, 3))
+        return {"damage": damage, **histories, **sums, "at_ends": ends}
+
+    def _gather(
+        self,
+        mesh: Mesh,
+        task: Callable[[Any], dict[str, Any]],
+        items: Sequence[Any],
+        kept: Store | None,
+    ) -> Panels:
+        rows = dict.fromkeys(("damage", *self._recorded), self.fires.samples)
+        found = batches.gather(
+            task, items, kept, f"panels-{len(mesh.x)}", large=rows.__contains__, rows=rows
+        )
+        histories = {name: found.pop(name) for name in self._recorded}
+        damage, at_ends = found.pop("damage"), found.pop("at_ends").any(axis=1)
+        return Panels(mesh, damage, histories, found, at_ends)
 
     def _sum_up(self, mesh: Mesh, state: _State) -> dict[str, float]:
         """One sample's totals and extremes."""

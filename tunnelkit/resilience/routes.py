@@ -104,6 +104,17 @@ class Loss(NamedTuple):
     tasks: Array
 
 
+class Seen(NamedTuple):
+    """What the caveats need to know of some fires."""
+
+    found: list[str]
+    #: The least peak in MW, the greatest flux in kW/m², and the longest exposure in s that matters.
+    least: float
+    flux: float
+    longest: float
+    largest: Fires
+
+
 class Assessor:
     """Finds the repair after fires in one setting, and gathers the caveats of all that it sees."""
 
@@ -142,27 +153,37 @@ class Assessor:
 
     def assess(self, fires: Fires, concrete: Mapping[str, Array]) -> Loss:
         """The damage and the repair of each of `fires`."""
-        seconds = 1000 * fires.drawn["heat_released"] / fires.peak
+        loss, seen = self.measure(fires, concrete)
+        self.note(seen)
+        return loss
+
+    def measure(self, fires: Fires, concrete: Mapping[str, Array]) -> tuple[Loss, Seen]:
+        """As `assess`, on any thread or worker. What it has seen is left for `note`."""
+        seconds, longest = 1000 * fires.drawn["heat_released"] / fires.peak, 0.0
         if self.table.route == "map":
             sums = self._reader.read(fires.peak, seconds, fires.transmitted)
-            if sums.pop("at_portal").any():
-                self._found.append(_AT_PORTAL)
+            found = [_AT_PORTAL] * bool(sums.pop("at_portal").any())
             # A fire that is all but put out smoulders for days, and harms nothing.
             # But a boundary that does not fall with time cannot tell which fires those are.
             level = self._reader.chart.moderate.duration_weight == 0
             matters = seconds[level | (sums["moderate_area"] + sums["heavy_area"] > 0)]
-            self._longest = max(self._longest, float(matters.max(initial=0.0)))
+            longest = float(matters.max(initial=0.0))
         else:
-            sums = self._solve(fires, seconds, concrete)
-        self._found += fires.caveats
-        self._least = min(self._least, fires.peak.min())
-        self._flux = max(self._flux, float(sums["peak_heat_flux"].max()))
-        if self._largest is None or fires.peak.max() > self._largest.peak.max():
-            self._largest = fires
+            sums, found = self._solve(fires, seconds, concrete)
+        flux, largest = float(sums["peak_heat_flux"].max()), fires.part([int(fires.peak.argmax())])
+        seen = Seen(found + fires.caveats, fires.peak.min(), flux, longest, largest)
         liner = self.study.tunnel.liner
         depth = removal_depth(liner.cover, liner.thickness)
         tasks = task_hours(self.study.repair, depth, *(sums[name] for name in SUMS))
-        return Loss({**sums, "equivalent_duration": seconds}, tasks)
+        return Loss({**sums, "equivalent_duration": seconds}, tasks), seen
+
+    def note(self, seen: Seen) -> None:
+        """Count some fires towards the caveats."""
+        self._found += seen.found
+        self._least = min(self._least, seen.least)
+        self._flux, self._longest = max(self._flux, seen.flux), max(self._longest, seen.longest)
+        if self._largest is None or seen.largest.peak.max() > self._largest.peak.max():
+            self._largest = seen.largest
 
     @property
     def _quasi_steady(self) -> bool:
@@ -170,15 +191,15 @@ class Assessor:
 
     def _solve(
         self, fires: Fires, seconds: Array, concrete: Mapping[str, Array]
-    ) -> dict[str, Array]:
+    ) -> tuple[dict[str, Array], list[str]]:
         if self.table.route == "equivalent":
             time = np.column_stack([0 * seconds, seconds])
             fires = fires._replace(time=time, shape=np.ones_like(time))
         flux_kind = self.study.damage.flux_kind
         simulation = Simulation(self.setting, fires, concrete, flux_kind, np.zeros(0))
         panels = simulation.one_by_one() if self._quasi_steady else simulation.by_ladder()
-        self._found += damage_caveats(self.study.tunnel, panels)
-        return {name: panels.sums[name] for name in (*SUMS, "peak_heat_flux")}
+        sums = {name: panels.sums[name] for name in (*SUMS, "peak_heat_flux")}
+        return sums, damage_caveats(self.study.tunnel, panels)
 
     def caveats(self, own_curve: bool = False) -> list[str]:
         """A sentence for each limit that any fire assessed so far has passed."""

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from tunnelkit import results
+from tunnelkit._scale.store import Store
 from tunnelkit.curves import Curve
 from tunnelkit.errors import InputError
 from tunnelkit.flux.setting import Setting
@@ -16,7 +17,7 @@ from tunnelkit.liner.heating import heat_slabs
 from tunnelkit.liner.materials import DRAWN
 from tunnelkit.liner.solver import Boundary
 from tunnelkit.resilience.course import hottest_course
-from tunnelkit.resilience.fires import draw_fires, recording_times
+from tunnelkit.resilience.fires import Draws, recording_times
 from tunnelkit.resilience.panels import CONVECTION
 from tunnelkit.resilience.simulate import simulate_fire
 from tunnelkit.study.scenario import Fire, own_curve
@@ -61,7 +62,7 @@ def placement(study: Study, fire: Fire) -> dict[str, Any]:
     }
 
 
-def simulate_scenario(study: Study, fire: Fire) -> xr.Dataset:
+def simulate_scenario(study: Study, fire: Fire, kept: Store | None = None) -> xr.Dataset:
     """All samples of one scenario."""
     curve = own_curve(fire)
     return simulate_fire(
@@ -74,6 +75,7 @@ def simulate_scenario(study: Study, fire: Fire) -> xr.Dataset:
         flux_kind=study.damage.flux_kind,
         flux_course=study.damage.flux_course,
         repair=study.repair,
+        store=kept,
         **placement(study, fire),
         **fire.model_dump(include={"energy", "growth", "decay", "efficiency"}),
     )
@@ -85,17 +87,17 @@ def _parts(study: Study, fire: Fire, samples: xr.Dataset, x: Array) -> dict[str,
     order = np.lexsort((samples["peak_concrete_temperature"], samples["repair_time"]))
     median = int(order[len(order) // 2])
     typical = samples.isel(sample=median)
-    fires = draw_fires(fire, study.fffs, study.damage.samples, study.seed)
+    draws = Draws.of(fire, study.fffs, study.damage.samples, study.seed, None)
+    own = draws.part(slice(median, median + 1)).tabulated()
     setting = Setting.checked(tunnel, **where)
-    course = hottest_course(setting, fires, median, study.damage.flux_course)
+    course = hottest_course(setting, own, 0, study.damage.flux_course)
 
     peak = float(typical["peak_hrr"])
     flux = heat_flux(tunnel, peak, x=x, s=samples["s"], **where)
     for name in flux.data_vars:
-        flux[name].values *= fires.transmitted
+        flux[name].values *= own.transmitted
 
     pinned = {name: float(typical[name]) for name in DRAWN if name in typical}
-    own = fires._replace(time=fires.time[[median]], shape=fires.shape[[median]])
     times = np.linspace(0, recording_times(own)[-1], 721)
     hottest = heat_slabs(
         tunnel.liner.replace(concrete=tunnel.liner.concrete.replace(**pinned)),
@@ -112,7 +114,7 @@ def _parts(study: Study, fire: Fire, samples: xr.Dataset, x: Array) -> dict[str,
         )
     closer = {
         "flame": flame(tunnel, peak, **where),
-        "flux": flux.assign_attrs(transmitted=fires.transmitted),
+        "flux": flux.assign_attrs(transmitted=own.transmitted),
         "hottest_panel": hottest,
     }
     return {
@@ -128,12 +130,14 @@ def own_fire(study: Study) -> Fire:
     return study.fire
 
 
-def liner_analysis(study: Study, announce: Callable[[str], None]) -> xr.DataTree:
+def liner_analysis(
+    study: Study, announce: Callable[[str], None], kept: Store | None = None
+) -> xr.DataTree:
     """The repair times by scenario, and under each scenario's name its full results."""
     fire, variants, runs = own_fire(study), scenario_studies(study), {}
     for number, (name, variant) in enumerate(variants.items(), 1):
         announce(f"liner {number}/{len(variants)}: {name}, {study.damage.samples:,} samples")
-        runs[name] = simulate_scenario(variant, fire)
+        runs[name] = simulate_scenario(variant, fire, kept and kept.within(name))
     widest = np.unique(np.concatenate([samples["x"] for samples in runs.values()]))
     nodes = {
         f"{name}/{part}": data

@@ -6,16 +6,20 @@ import numpy as np
 import xarray as xr
 
 from tunnelkit import results, sampling, units
+from tunnelkit._scale import cluster
+from tunnelkit._scale.cluster import ClientLike
+from tunnelkit._scale.store import Store, StorePath, stored_with_caveats
 from tunnelkit.curves import is_curve
 from tunnelkit.errors import InputError, choice, instance, switch, warn_all
+from tunnelkit.flux.mesh import liner_mesh
 from tunnelkit.flux.setting import Setting
 from tunnelkit.liner.exposure import read_times
 from tunnelkit.liner.heating import protection_notes
 from tunnelkit.liner.materials import draw_concrete
 from tunnelkit.liner.repair import TASKS, closure_hours, removal_depth, task_hours
 from tunnelkit.resilience.course import scaling_caveats
-from tunnelkit.resilience.fires import draw_fires, recording_times
-from tunnelkit.resilience.panels import Panels, Simulation
+from tunnelkit.resilience.fires import Draws, draw_fires, recording_times
+from tunnelkit.resilience.panels import Panels, Simulation, check_room
 from tunnelkit.study import scenario
 from tunnelkit.study.repair import Repair
 from tunnelkit.study.scenario import FFFS, Fire
@@ -24,6 +28,8 @@ from tunnelkit.study.tunnel import Tunnel
 from tunnelkit.units import Array, Value
 
 _DEFAULT_SAMPLES = 50
+#: Above this many samples, a few fires show whether the result can be held, before all are drawn.
+_MANY, _FEW = 20_000, 100
 
 
 def simulate_fire(
@@ -47,6 +53,8 @@ def simulate_fire(
     growth: Value = scenario.GROWTH,
     decay: Value = scenario.DECAY,
     efficiency: Value = scenario.EFFICIENCY,
+    client: ClientLike = None,
+    store: StorePath = None,
 ) -> xr.Dataset:
     """The damage that a fire does to the liner, and the time to repair it, by Latin hypercube.
 
@@ -80,6 +88,12 @@ def simulate_fire(
         The rates of work and the crews. The default is `Repair()`.
     energy, growth, decay, efficiency
         As for `design_fire`, except that the energy is sampled unless it is given.
+    client
+        A `dask.distributed.Client`, or a scheduler's address, on which to run the samples. The
+        numbers are the same as on local threads, which are the default.
+    store
+        A folder, such as "fire.zarr", to which the result is streamed, and from which it comes
+        back lazily. After an interruption the same call resumes from the finished chunks.
 
     Returns
     -------
@@ -109,20 +123,7 @@ def simulate_fire(
     if not switch("histories", histories) and times is not None:
         raise InputError("times: nothing is recorded with histories=False. Leave one of them out.")
 
-    fires = draw_fires(fire, system, count, seed, peaks)
-    concrete = draw_concrete(tunnel.liner.concrete, count, seed)
-    record = np.zeros(0)
-    if histories:
-        record = recording_times(fires) if times is None else read_times(times)
-    simulation = Simulation(setting, fires, concrete, flux_kind, record)
-    panels = simulation.by_ladder() if flux_course == "scaled" else simulation.one_by_one()
-
-    caveats = fires.caveats + setting.caveats(fires.peak, panels.sums["peak_heat_flux"].max())
-    caveats += damage_caveats(tunnel, panels)
-    # On bare concrete under Ingason's curve, scaling changes the repair by a few per cent only.
-    if flux_course == "scaled" and (fire.curve is not None or tunnel.liner.protection):
-        caveats += scaling_caveats(setting, fires)
-    warn_all(caveats)
+    asked = np.zeros(0) if not histories else None if times is None else read_times(times)
     inputs = {
         **vars(setting),
         **fire.model_dump(exclude={"position", "offset", "base_height"}),
@@ -133,15 +134,40 @@ def simulate_fire(
         "flux_course": flux_course,
         "samples": count,
     }
-    caveats += protection_notes(tunnel.liner)
-    attrs = results.provenance(inputs, caveats, seed=seed, **setting.names)
-    return _label(tunnel, panels, {**fires.drawn, **concrete}, rates, record, attrs)
+
+    def compute(kept: Store | None) -> tuple[xr.Dataset, list[str]]:
+        if count > _MANY:
+            few = draw_fires(fire, system, _FEW, seed, None if peaks is None else peaks[:_FEW])
+            steps = len(recording_times(few) if asked is None else asked)
+            check_room(liner_mesh(tunnel, setting.fire_position), count, steps, kept)
+        draws = Draws.of(fire, system, count, seed, peaks)
+        fires, concrete = draws.outline(), draw_concrete(tunnel.liner.concrete, count, seed)
+        record = recording_times(fires) if asked is None else asked
+        simulation = Simulation(setting, draws, concrete, flux_kind, record)
+        scaled, peak = flux_course == "scaled", fires.drawn["peak_hrr"]
+        panels = simulation.by_ladder(kept) if scaled else simulation.one_by_one(kept)
+
+        caveats = fires.caveats + setting.caveats(peak, panels.sums["peak_heat_flux"].max())
+        caveats += damage_caveats(tunnel, panels)
+        # On bare concrete under Ingason's curve, scaling changes the repair by a few per cent only.
+        if scaled and (fire.curve is not None or tunnel.liner.protection):
+            largest = slice(peak.argmax(), peak.argmax() + 1)
+            caveats += scaling_caveats(setting, draws.part(largest).tabulated())
+        notes = protection_notes(tunnel.liner)
+        attrs = results.provenance(inputs, caveats + notes, seed=seed, **setting.names)
+        return _label(tunnel, panels, {**fires.drawn, **concrete}, rates, record, attrs), caveats
+
+    with cluster.using(client):
+        run = {"simulate_fire": inputs, "seed": seed, "times": asked}
+        result, caveats = stored_with_caveats(store, run, compute)
+    warn_all(caveats)
+    return result
 
 
 def damage_caveats(tunnel: Tunnel, panels: Panels) -> list[str]:
     """A sentence for each kind of damage that the repair model does not cover."""
     found = []
-    if panels.damage[:, [0, -1]].any():
+    if panels.at_ends.any():
         found.append(
             "The damage reaches a portal. The flux models take no account of portals, and the "
             "repair counts the liner inside the tunnel only."
@@ -180,23 +206,20 @@ def _label(
     hours = {"repair_time": tasks.sum(axis=0)}
     hours["closure_time"] = closure_hours(rates, hours["repair_time"])
     variables = {
-        "damage": (("x", "s", "sample"), np.moveaxis(panels.damage, 0, -1)),
+        "damage": (("x", "s", "sample"), panels.damage),
         **{name: ("sample", values) for name, values in {**hours, **sums, **drawn}.items()},
         "task_time": (("task", "sample"), tasks),
         **{
             f"{name}_statistics": (("statistic", "bound"), sampling.statistics(values))
             for name, values in hours.items()
         },
-        **{
-            name: (("x", "s", "time", "sample"), np.moveaxis(values, 0, -1))
-            for name, values in panels.histories.items()
-        },
+        **{name: (("x", "s", "time", "sample"), each) for name, each in panels.histories.items()},
     }
     coords = {
         "x": ("x", mesh.x),
         "s": ("s", mesh.s),
         "panel_area": ("x", mesh.area),
-        "sample": ("sample", np.arange(len(panels.damage))),
+        "sample": ("sample", np.arange(panels.damage.shape[-1])),
         "task": ("task", list(TASKS)),
         "statistic": ("statistic", list(sampling.STATISTICS)),
         "bound": ("bound", list(sampling.BOUNDS)),

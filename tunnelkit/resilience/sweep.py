@@ -1,22 +1,25 @@
 """The loss over all fire sizes and its mean over the traffic: `liner_resilience`."""
 
+import contextlib
 import functools
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from tunnelkit import results, sampling, units
-from tunnelkit._progress import tracked
+from tunnelkit import _parallel, results, sampling, units
+from tunnelkit._scale import batches, cluster
+from tunnelkit._scale.cluster import ClientLike
 from tunnelkit.errors import InputError, choice, switch, warn_all
 from tunnelkit.fire.vehicles import VEHICLE_FIRES
 from tunnelkit.flux.setting import LONGITUDINAL_NOTE
 from tunnelkit.liner.mapping import proportion
 from tunnelkit.liner.repair import closure_hours
+from tunnelkit.resilience.fires import Fires
 from tunnelkit.resilience.loss import SAMPLE_BYTES
 from tunnelkit.resilience.mixes import PROTOTYPES, spanning_sizes, traffic_mixes
-from tunnelkit.resilience.routes import Assessor, draw, recorded, settled, sized, table_of
+from tunnelkit.resilience.routes import Assessor, Seen, draw, recorded, settled, sized, table_of
 from tunnelkit.resilience.scenarios import scenario_name, scenario_studies
 from tunnelkit.study.study import Study
 from tunnelkit.study.tunnel import Tunnel
@@ -27,6 +30,8 @@ from tunnelkit.vocabulary.resilience import WORDS
 _CURVE_END, _ONSET_WIDTH = 300.0, 0.1
 _P95 = sampling.STATISTICS.index("p95")
 _RUN_SAMPLES = 1000
+#: The bytes that the fires of all threads may take together.
+_MOST_DRAWN = 2e9
 _FANS = (
     "With longitudinal ventilation, the hot gas beyond the flame is taken to heat mainly the "
     "crown. If it filled the section, the loss could be twice as high: do not credit the fans with "
@@ -39,28 +44,42 @@ _SPRAYS = (
 )
 
 
-class _Curve:
-    """One tunnel's loss in one scenario. Every size is tried on the same random numbers."""
+class _Point(NamedTuple):
+    """The repair times at one size, with their statistics."""
 
-    def __init__(self, study: Study, assessor: Assessor) -> None:
-        self.study, self.assessor = study, assessor
-        self.concrete = assessor.concrete(assessor.samples)
-        self.hours: dict[float, Array] = {}
-        self.statistics: dict[float, Array] = {}
+    hours: Array
+    statistics: Array
+    seen: Seen
 
-    def add(self, hrr: float, fires: Any = None) -> None:
-        """Find the repair times at a size, for its `fires` if they are already drawn."""
-        fires = fires or draw(self.study, sized(self.study, hrr), self.assessor.samples)
-        self.hours[hrr] = self.assessor.assess(fires, self.concrete).tasks.sum(axis=0)
-        self.statistics[hrr] = sampling.statistics(self.hours[hrr])
 
-    def onset(self, sizes: Array) -> list[float]:
-        """Where the 95th percentile first leaves zero, with its interval; inf if it never does."""
+class _Case(NamedTuple):
+    """One tunnel in one scenario. Every size is tried on the same random numbers."""
+
+    study: Study
+    assessor: Assessor
+    concrete: dict[str, Array]
+
+    def fires(self, hrr: float) -> Fires:
+        return draw(self.study, sized(self.study, hrr), self.assessor.samples)
+
+    def point(self, fires: Fires) -> _Point:
+        loss, seen = self.assessor.measure(fires, self.concrete)
+        hours = loss.tasks.sum(axis=0)
+        return _Point(hours, sampling.statistics(hours), seen)
+
+    def onset(self, sizes: Array, known: dict[float, Array]) -> tuple[list[float], list[Seen]]:
+        """Where the 95th percentile first leaves zero, with its interval; inf if it never does.
+
+        `known` has the statistics of the `sizes`. Also returns what was seen between them.
+        """
+        statistics, seen = dict(known), []
 
         def p95(hrr: float) -> Array:
-            if hrr not in self.hours:
-                self.add(hrr)
-            return self.statistics[hrr][_P95]
+            if hrr not in statistics:
+                point = self.point(self.fires(hrr))
+                statistics[hrr] = point.statistics
+                seen.append(point.seen)
+            return statistics[hrr][_P95]
 
         def first(bound: int) -> float:
             low = units.HRR.least
@@ -76,7 +95,23 @@ class _Curve:
             return high
 
         # The upper bound of the loss leaves zero first, and so gives the lower one of the onset.
-        return [first(0), first(2), first(1)]
+        return [first(0), first(2), first(1)], seen
+
+
+def _points(cases: list[_Case], hrr: float) -> list[_Point]:
+    """One size in every case. The cases with FFFS share their fires, and so do those without."""
+    by_kind = {case.study.fffs.installed: case for case in reversed(cases)}
+    drawn = {wet: case.fires(hrr) for wet, case in by_kind.items()}
+    return [case.point(drawn[case.study.fffs.installed]) for case in cases]
+
+
+class _Curve:
+    """The loss of one case, by size."""
+
+    def __init__(self, sizes: Array, points: Sequence[_Point]) -> None:
+        by_size = list(zip(sizes.tolist(), points, strict=True))
+        self.hours = {hrr: point.hours for hrr, point in by_size}
+        self.statistics = {hrr: point.statistics for hrr, point in by_size}
 
     def expected(self, sizes: Array, weights: Array) -> Array:
         """Each statistic of each size, averaged by `weights`, on (traffic, statistic, bound)."""
@@ -96,15 +131,36 @@ def _chosen(study: Study, scenarios: Sequence[str] | str | None) -> dict[str, St
     return {choice("scenarios", name, variants): variants[name] for name in names}
 
 
-def _curves(variants: dict[str, Study]) -> list[_Curve]:
-    """A curve for each scenario. Those that differ only in FFFS share their flux."""
+def _cases(variants: dict[str, Study]) -> list[_Case]:
+    """A case for each scenario. Those that differ only in FFFS share their flux."""
     assessors: dict[Any, Assessor] = {}
-    curves = []
+    cases = []
     for variant in variants.values():
         key = (variant.ventilation, variant.damage)
-        assessors[key] = assessors.get(key) or Assessor(variant)
-        curves.append(_Curve(variant, assessors[key]))
-    return curves
+        assessor = assessors[key] = assessors.get(key) or Assessor(variant)
+        cases.append(_Case(variant, assessor, assessor.concrete(assessor.samples)))
+    return cases
+
+
+def _curves(
+    cases: list[_Case], sizes: Array, spanned: Array, progress: bool
+) -> tuple[list[_Curve], list[list[float]]]:
+    """Each case's loss at `sizes`, and its onset among the `spanned` ones."""
+    task, label = functools.partial(_points, cases), "fire sizes" if progress else None
+    by_size = batches.collect(task, sizes.tolist(), label=label)
+    curves = [_Curve(sizes, points) for points in zip(*by_size, strict=True)]
+    onsets = batches.collect(
+        lambda item: item[0].onset(spanned, item[1]),
+        [(case, curve.statistics) for case, curve in zip(cases, curves, strict=True)],
+        label="onset of loss" if progress else None,
+    )
+    for points in by_size:
+        for case, point in zip(cases, points, strict=True):
+            case.assessor.note(point.seen)
+    for case, (_, between) in zip(cases, onsets, strict=True):
+        for seen in between:
+            case.assessor.note(seen)
+    return curves, [onset for onset, _ in onsets]
 
 
 def _sprays_harm(names: list[str], expected: Array) -> bool:
@@ -121,25 +177,21 @@ def _sweep(studies: list[Study], scenarios: Any, progress: bool) -> tuple[xr.Dat
     shown = spanned[spanned <= _CURVE_END] if table.hrr is None else np.array(table.hrr)
     sizes = np.union1d(spanned, shown)
     variants = [_chosen(each, scenarios) for each in studies]
-    curves = [curve for each in variants for curve in _curves(each)]
-    count = curves[0].assessor.samples
-    held = 8 * len(sizes) * (len(curves) + 1) + 2 * SAMPLE_BYTES
+    every = [case for each in variants for case in _cases(each)]
+    count = every[0].assessor.samples
+    held = 8 * len(sizes) * (len(every) + 1) + 2 * SAMPLE_BYTES
     results.check_size(count * held, "Give fewer samples or scenarios.")
-
-    for hrr in tracked(sizes.tolist(), "fire sizes", progress):
-        drawn: dict[bool, Any] = {}
-        for curve in curves:
-            wet = curve.study.fffs.installed
-            drawn[wet] = drawn.get(wet) or draw(curve.study, sized(study, hrr), count)
-            curve.add(hrr, drawn[wet])
+    # Each thread draws fires of its own. Where those are many, one size is worked on at a time.
+    crowded = 2 * SAMPLE_BYTES * count * _parallel.THREADS > _MOST_DRAWN
+    with _parallel.one_thread() if crowded else contextlib.nullcontext():
+        curves, onsets = _curves(every, sizes, spanned, progress)
 
     weights = np.array([mix.weights(spanned) for mix in mixes.values()])
-    parts: dict[str, list[Any]] = {name: [] for name in ("curve", "chance", "onset", "expected")}
-    for curve in tracked(curves, "onset of loss", progress):
+    parts: dict[str, list[Any]] = {name: [] for name in ("curve", "chance", "expected")}
+    for curve in curves:
         hours = [curve.hours[hrr] for hrr in shown.tolist()]
         parts["curve"].append([curve.statistics[hrr] for hrr in shown.tolist()])
         parts["chance"].append([proportion(row > 0) for row in hours])
-        parts["onset"].append(curve.onset(spanned))
         parts["expected"].append(curve.expected(spanned, weights))
 
     def cases(dims: tuple[str, ...], values: Any) -> tuple[tuple[str, ...], Array]:
@@ -152,7 +204,7 @@ def _sweep(studies: list[Study], scenarios: Any, progress: bool) -> tuple[xr.Dat
         "repair_time_statistics": cases(by_size, parts["curve"]),
         "closure_time_statistics": cases(by_size, closure(np.array(parts["curve"]))),
         "damage_probability": cases(("hrr",), parts["chance"]),
-        "onset_hrr": cases((), parts["onset"]),
+        "onset_hrr": cases((), onsets),
         "expected_repair_time": cases(by_mix, parts["expected"]),
         "expected_closure_time": cases(by_mix, closure(np.array(parts["expected"]))),
         "fire_share": (("traffic", "vehicle"), [mix.share for mix in mixes.values()]),
@@ -167,7 +219,7 @@ def _sweep(studies: list[Study], scenarios: Any, progress: bool) -> tuple[xr.Dat
         "statistic": sampling.STATISTICS,
         "bound": sampling.BOUNDS,
     }
-    assessors = list(dict.fromkeys(curve.assessor for curve in curves))
+    assessors = list(dict.fromkeys(case.assessor for case in every))
     caveats = list(dict.fromkeys(line for each in assessors for line in each.caveats()))
     caveats += [_SPRAYS] * _sprays_harm(list(variants[0]), variables["expected_repair_time"][1])
     inputs = {
@@ -205,6 +257,7 @@ def liner_resilience(
     samples: int | None = None,
     seed: int | None = None,
     progress: bool = False,
+    client: ClientLike = None,
 ) -> xr.Dataset:
     """The functionality loss against fire size, where it begins, and its mean over the traffic.
 
@@ -224,6 +277,8 @@ def liner_resilience(
         "map" takes about a second for each sample and scenario.
     progress
         Whether to show a progress bar on standard error.
+    client
+        As for `simulate_fire`. Each fire size is a task.
 
     Returns
     -------
@@ -246,7 +301,8 @@ def liner_resilience(
         settled(each, seed=seed, model=model, samples=samples, fffs_energy=fffs_energy, **keys)
         for each in (given if study is None else [study])
     ]
-    result, caveats = _sweep(studies, scenarios, switch("progress", progress))
+    with cluster.using(client):
+        result, caveats = _sweep(studies, scenarios, switch("progress", progress))
     warn_all(caveats)
     return result if study is None else result.squeeze("tunnel")
 

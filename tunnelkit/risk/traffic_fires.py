@@ -7,6 +7,8 @@ import numpy as np
 import xarray as xr
 
 from tunnelkit import results, sampling, units
+from tunnelkit._scale import batches, cluster
+from tunnelkit._scale.cluster import ClientLike
 from tunnelkit.errors import InputError, instance, warn_all
 from tunnelkit.fire.suppression import hrr_reduction
 from tunnelkit.fire.vehicles import VEHICLE_FIRES, Mixture, VehicleFire, fire_frequency
@@ -22,7 +24,7 @@ from tunnelkit.liner.strength import (
     strength_of,
 )
 from tunnelkit.liner.strength_curves import strength_curves
-from tunnelkit.resilience.fires import Fires, draw_fires, median_fires
+from tunnelkit.resilience.fires import Draws, Fires, median_fires
 from tunnelkit.resilience.panels import CONVECTION
 from tunnelkit.risk.hottest import Hottest, flux_loads, model_notes, study_setting
 from tunnelkit.study.liner_risk import LinerRisk
@@ -38,9 +40,13 @@ _RATINGS = 60.0 * np.arange(5, 241, 5)
 _STRENGTHS = np.arange(1, 100) / 100
 #: The points of the sums over fire size and over suppression that give the flux's exceedance.
 _FINE, _SPRAYS = 20_000, 32
+#: The fires in a chunk. It sets no result.
+_CHUNK = 1024
 
 
-def liner_risk(study: Study, *, samples: int | None = None, seed: int | None = None) -> xr.Dataset:
+def liner_risk(
+    study: Study, *, samples: int | None = None, seed: int | None = None, client: ClientLike = None
+) -> xr.Dataset:
     """How often the traffic burns, how fiercely, and what that does to the liner.
 
     The study needs only `[traffic.daily]`; `[liner_risk]` changes the defaults. Its ventilation,
@@ -53,6 +59,8 @@ def liner_risk(study: Study, *, samples: int | None = None, seed: int | None = N
         A `Study`.
     samples, seed
         The number of fires to draw, and their seed, in place of the study's.
+    client
+        As for `simulate_fire`.
 
     Returns
     -------
@@ -95,10 +103,19 @@ def liner_risk(study: Study, *, samples: int | None = None, seed: int | None = N
         loads = flux_loads(hottest.courses(fires), absorbed, varied=False)
         return Heated.under(wall, loads), Heated.under(wall._replace(spalling=False), loads)
 
+    def tally(draws: Draws) -> tuple[Any, Any]:
+        """How many of some fires pass each rating, and how many leave less than each strength."""
+        left, unspalled = (slabs.mean(curves.residual) for slabs in heat(draws.tabulated()))
+        longer = equivalent_duration(unspalled, standard)[..., None] > _RATINGS
+        return longer.sum(axis=0), (left[:, None] < _STRENGTHS).sum(axis=0)
+
     by_fire, caveats = strength_of(*heat(design), curves, standard)
-    drawn = draw_fires(fire, study.fffs, count, seed, peaks)
-    left, unspalled = (slabs.mean(curves.residual) for slabs in heat(drawn))
-    longer = equivalent_duration(unspalled, standard)[..., None] > _RATINGS
+    drawn = Draws.of(fire, study.fffs, count, seed, peaks)
+    with cluster.using(client):
+        tallies = batches.collect(
+            tally, [drawn.part(rows) for rows in batches.spans(count, _CHUNK)]
+        )
+    longer, weaker = (np.sum(each, axis=0) for each in zip(*tallies, strict=True))
     design_flux = design.transmitted * hottest.peak(design.peak)
     caveats += design.caveats + setting.caveats(design.peak, design_flux.max())
     warn_all(caveats)
@@ -120,8 +137,8 @@ def liner_risk(study: Study, *, samples: int | None = None, seed: int | None = N
         "energy": ("percentile", design.drawn["energy"]),
         **{name: (("percentile", *dims), values) for name, (dims, values) in by_fire.items()},
         "standard_residual_strength": (("standard", "duration"), standard[0]),
-        "rating_exceedance": (("standard", "rating", "bound"), _share(longer)),
-        "strength_shortfall": (("strength", "bound"), _share(left[:, None] < _STRENGTHS)),
+        "rating_exceedance": (("standard", "rating", "bound"), _share(longer, count)),
+        "strength_shortfall": (("strength", "bound"), _share(weaker, count)),
     }
     coords = {
         "vehicle": list(classes),
@@ -195,11 +212,10 @@ def _flux_exceedance(
     return np.arange(len(above), dtype=float), above.clip(0, 1)
 
 
-def _share(happens: Any) -> Array:
-    """The share of the first axis that is true, with Clopper and Pearson's 95 % interval last."""
+def _share(hits: Any, count: int) -> Array:
+    """The share that `hits` are of `count`, with Clopper and Pearson's 95 % interval last."""
     from scipy.special import betaincinv
 
-    count, hits = len(happens), happens.sum(axis=0)
     lower = np.where(hits > 0, betaincinv(hits.clip(1), count - hits + 1, 0.025), 0.0)
     upper = np.where(hits < count, betaincinv(hits + 1, (count - hits).clip(1), 0.975), 1.0)
     return np.stack([hits / count, lower, upper], axis=-1)

@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tunnelkit import _parallel
-from tunnelkit._progress import tracked
+from tunnelkit._scale import batches
 from tunnelkit.safety import curves, scenario
 from tunnelkit.safety.exits import Exits
-from tunnelkit.safety.grid import Plan, plan
+from tunnelkit.safety.grid import Plan, Support, plan
 from tunnelkit.safety.hours import SLOTS, Hours, Winds, hours_of, recorded_winds
 from tunnelkit.safety.mapping import Mapped, mapped
 from tunnelkit.safety.tree import Branches, branches
@@ -21,8 +20,8 @@ from tunnelkit.study.safety import Safety
 from tunnelkit.study.study import Study
 from tunnelkit.units import Array
 
-#: Scenarios whose mappings are held in memory at once.
-_BATCH = 16
+#: The scenarios in one task on a cluster, which carries the whole plan.
+TOGETHER = 4
 
 
 class Consequences(NamedTuple):
@@ -130,17 +129,15 @@ def consequences(
     parts = len(tree["location"]) * len(tree["wind"]) * len(tree["traffic"])
     sums = _Sums(parts, len(variants), len(exits), grids.places.size, half)
 
-    pieces: dict[int, list[Mapped]] = {}
+    def work(support: Support) -> list[Mapped]:
+        return mapped(study, models[support.mirrored], grids, support, variants, exits)
 
-    def work(n: int) -> None:
-        pieces[n] = mapped(study, models[supports[n].mirrored], grids, supports[n], variants, exits)
+    def add(pieces: list[Mapped]) -> None:
+        for piece in pieces:
+            sums.add(piece)
 
-    for chunk in tracked(_parallel.chunks(len(supports), _BATCH), "Life safety", progress):
-        numbers = range(chunk.start, chunk.stop)
-        _parallel.for_each(work, numbers)
-        for n in numbers:
-            for piece in pieces.pop(n):
-                sums.add(piece)
+    label = "Life safety" if progress else None
+    batches.spread(work, supports, add, label=label, together=TOGETHER)
 
     return Consequences(
         tree,

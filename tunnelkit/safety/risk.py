@@ -6,6 +6,8 @@ import numpy as np
 import xarray as xr
 
 from tunnelkit import results
+from tunnelkit._scale import cluster
+from tunnelkit._scale.cluster import ClientLike
 from tunnelkit.errors import instance, switch, warn_all
 from tunnelkit.safety import curves, tree, weighing
 from tunnelkit.safety.assumptions import assumptions
@@ -144,6 +146,7 @@ def life_safety(
     counts: xr.Dataset | xr.DataArray | None = None,
     wind: xr.Dataset | None = None,
     progress: bool = False,
+    client: ClientLike = None,
 ) -> xr.Dataset:
     """The expected deaths a year from fires and collisions, and their F-N curves.
 
@@ -162,6 +165,8 @@ def life_safety(
         month and hour, so both need the same clock.
     progress
         Whether to show a progress bar on standard error.
+    client
+        As for `simulate_fire`.
 
     Returns
     -------
@@ -178,7 +183,8 @@ def life_safety(
     safety = study.safety or Safety()
 
     def run(each: Study, exits: tuple[Exits, ...]) -> Weighed:
-        found = consequences(each, exits, counts=counts, wind=wind, progress=progress)
+        with cluster.using(client):
+            found = consequences(each, exits, counts=counts, wind=wind, progress=progress)
         return weigh(each, found._replace(caveats=(*caveats, *found.caveats)))
 
     if safety.reference.changes:

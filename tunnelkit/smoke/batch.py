@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from tunnelkit._parallel import for_each
+from tunnelkit._scale import batches
 from tunnelkit.smoke import _kernels, _setup
 from tunnelkit.smoke import _layout as at
 from tunnelkit.smoke.fields import Fields
@@ -58,11 +58,5 @@ def run(model: Model, scenario: Scenario) -> Fields:
 def run_all(
     model: Model, scenarios: Sequence[Scenario], reduce: Callable[[Scenario, Fields], T]
 ) -> list[T]:
-    """Simulate the scenarios over the cores, and keep what `reduce` makes of each, in order."""
-    kept: dict[int, T] = {}
-
-    def work(n: int) -> None:
-        kept[n] = reduce(scenarios[n], run(model, scenarios[n]))
-
-    for_each(work, range(len(scenarios)))
-    return [kept[n] for n in range(len(scenarios))]
+    """Simulate the scenarios as a batch, and keep what `reduce` makes of each, in order."""
+    return batches.collect(lambda each: reduce(each, run(model, each)), scenarios, together=8)

@@ -20,7 +20,7 @@ import xarray as xr
 from tunnelkit import results
 from tunnelkit._scale import heard, install, layout
 from tunnelkit._scale.layout import Result
-from tunnelkit.errors import InputError, RangeWarning, RunError, warn_all
+from tunnelkit.errors import InputError, RangeWarning, WriteError, warn_all
 
 R = TypeVar("R", bound=Result)
 
@@ -217,9 +217,10 @@ def stored(
     try:
         _finish(folder, own, compute)
     except OSError as error:
-        raise RunError(
+        raise WriteError(
+            error.errno,
             f"{folder}: not finished ({error.strerror or error}). Its finished chunks are kept: "
-            "mend that, and run the same again to resume."
+            "mend that, and run the same again to resume.",
         ) from error
     return cast(R, open_store(folder)), layout.read_json(folder / _RECORD)["warnings"]
 

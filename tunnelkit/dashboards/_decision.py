@@ -16,6 +16,7 @@ from tunnelkit.decision.compare import run_decision
 from tunnelkit.decision.pricing import reprice
 from tunnelkit.decision.verdict import money
 from tunnelkit.plots._style import BLUE, GREY, ORANGE, RED, SKY
+from tunnelkit.plots._text import no_maths
 from tunnelkit.report._words import rounded
 from tunnelkit.study.study import Study
 
@@ -129,7 +130,7 @@ class DecisionPage(Page):
 
     def draw(self, outcome: Outcome) -> None:
         result = outcome.parts["decision"]
-        unit, best = f"(million {result.attrs['currency']})", result.attrs["best"]
+        unit, best = no_maths(f"(million {result.attrs['currency']})"), result.attrs["best"]
         cost, benefit = (result[name].values / 1e6 for name in ("cost", "benefit"))
         names, within = result["package"].values, result["affordable"].values
         reach = result["net_benefit_range"].values / 1e6

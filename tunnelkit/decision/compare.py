@@ -10,6 +10,8 @@ import xarray as xr
 
 from tunnelkit import results, sampling
 from tunnelkit._progress import tracked
+from tunnelkit._scale import cluster
+from tunnelkit._scale.cluster import ClientLike
 from tunnelkit.decision.effects import CAUSES, Effects, PerFire, Yearly
 from tunnelkit.decision.fires import OVERRULED
 from tunnelkit.decision.packages import Package, example_measures, filled, packages, upkeep_hours
@@ -215,7 +217,7 @@ def _effects(
         seed=study.seed,
         fffs_model=table.fires.fffs_model,
         runs=json.dumps(effects.runs),
-        assumptions="\n".join(_assumptions(study, table, measures)),
+        assumptions=results.lines(_assumptions(study, table, measures)),
     )
     return results.dataset(variables, coords, attrs, WORDS)
 
@@ -228,7 +230,12 @@ def _compare(
 
 
 def compare_measures(
-    study: Study, *, samples: int | None = None, seed: int | None = None, progress: bool = False
+    study: Study,
+    *,
+    samples: int | None = None,
+    seed: int | None = None,
+    progress: bool = False,
+    client: ClientLike = None,
 ) -> xr.Dataset:
     """Weigh every package of the study's measures: its cost against the losses that it avoids.
 
@@ -243,6 +250,8 @@ def compare_measures(
         In place of the study's. A sample is some fires of each size and a history of operation.
     progress
         Whether to show a progress bar on standard error.
+    client
+        As for `simulate_fire`.
 
     Returns
     -------
@@ -255,12 +264,11 @@ def compare_measures(
     """
     instance("study", study, Study, 'a tk.Study, such as tk.load_study("fort-pitt")')
     table = study.decision or Decision()
-    result = _compare(
-        study if seed is None else study.replace(seed=seed),
-        table if samples is None else table.replace(samples=samples),
-        lambda step: None,
-        switch("progress", progress),
-    )
+    study = study if seed is None else study.replace(seed=seed)
+    table = table if samples is None else table.replace(samples=samples)
+    progress = switch("progress", progress)
+    with cluster.using(client):
+        result = _compare(study, table, lambda step: None, progress)
     warn_all(result.attrs["caveats"].splitlines())
     return result
 

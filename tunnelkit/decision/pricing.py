@@ -207,7 +207,7 @@ def priced(effects: xr.Dataset, prices: Prices, budget: float, fire_factor: floa
         "best_overall": str(names[net.argmax()]),
     }
     result.attrs["robust"] = int(is_robust(result))
-    return result.assign_attrs(summary="\n".join(summary(result, prices)))
+    return result.assign_attrs(summary=results.lines(summary(result, prices)))
 
 
 def _with_costs(result: xr.Dataset, costs: Any) -> xr.Dataset:

@@ -82,3 +82,62 @@ def test_a_curve_is_found_beside_the_study_and_kept_in_it(study_file, tmp_path):
     (tmp_path / "fire.csv").write_text("time (min),HRR (kW)\n0,0\n10,50000\n60,0\n")
     study = tk.load_study(study_file('[fire]\ncurve = "fire.csv"'))
     assert study.fire.curve == ((0, 0), (600, 50), (3600, 0))
+
+
+def test_a_study_that_was_typed_in_a_word_processor_and_saved_by_notepad(study_file, tmp_path):
+    extra = "grade\xa0=\xa0−0.02\n[fire]\nhrr = \u201c40 MW\u201d\n"
+    extra += '[records.static]\nroad = "the \u201cold\u201d road"\n'
+    study_file(extra, "study.toml.txt")
+    study = tk.load_study(tmp_path)
+    assert (study.tunnel.grade, study.fire.hrr) == (-0.02, 40)
+    assert study.records.static.road == "the \u201cold\u201d road"
+
+
+def test_a_windows_path(study_file, tmp_path):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data" / "fire.csv").write_text("t (s),Q (MW)\n0,0\n600,5\n")
+    assert tk.load_study(study_file("[fire]\ncurve = 'data\\fire.csv'")).fire.curve[1] == (600, 5)
+    for name in ("data\\fire.csv", "data\\some.csv"):
+        with pytest.raises(tk.InputError, match="forward slashes"):
+            tk.load_study(study_file(f'[fire]\ncurve = "{name}"'))
+
+
+def test_a_named_file_takes_its_readers_options(study_file, tmp_path):
+    (tmp_path / "fire.csv").write_text("0;0\n10;1,500\n")
+    (tmp_path / "log.csv").write_text("Start,Duration,Reason\n01/02/2024 6:00,5,Tow\n")
+    (tmp_path / "wind.csv").write_text("speed,direction\n36,90\n")
+    extra = """entry_portal = {bearing = 90}
+[fire]
+curve = {file = "fire.csv", decimal = ",", time_unit = "min", unit = "MW"}
+[records]
+closures = {file = "log.csv", dayfirst = true, kinds = {tow = "accident"}}
+[reliability.wind]
+file = "wind.csv"
+unit = "km/h"
+speed_factor = 0.8
+"""
+    study = tk.load_study(study_file(extra))
+    assert study.fire.curve == ((0, 0), (600, 1.5))
+    assert (study.records.closures[0].start.month, study.records.closures[0].kind) == (
+        2,
+        "accident",
+    )
+    assert (study.reliability.wind.rose, study.reliability.wind.speed_factor) == (
+        ((10, 90, 1),),
+        0.8,
+    )
+
+
+@pytest.mark.parametrize(
+    ("named", "message"),
+    [
+        ('"log.csv"', r'dayfirst=true.*records.closures = \{file = "log.csv", dayfirst = '),
+        ('{file = "log.csv", day_first = true}', "closures.day_first: unknown key.*'dayfirst'"),
+        ("{dayfirst = true}", "closures.file: missing"),
+        ("{file = 5}", "closures.file: got a int"),
+    ],
+)
+def test_a_study_is_told_where_an_option_goes(study_file, tmp_path, named, message):
+    (tmp_path / "log.csv").write_text("Start,Duration\n01/02/2024 6:00,5\n")
+    with pytest.raises(tk.InputError, match=message):
+        tk.load_study(study_file(f"[records]\nclosures = {named}"))

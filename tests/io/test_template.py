@@ -183,3 +183,31 @@ def test_nothing_is_replaced_and_no_other_workbook_is_taken(tmp_path):
     assert path.read_bytes() == before
     with pytest.raises(tk.InputError, match="no sheet named 'Static data'"):
         read_template(path)
+
+
+def test_a_workbook_of_format_1_opens_and_a_later_one_asks_for_an_upgrade(root, blank, tmp_path):
+    study = tk.load_study(root / "tests" / "formats" / "v1-template" / "records.xlsx")
+    assert (study.name, study.tunnel.length) == ("Mill Hill", 900)
+    assert study.records.closures[0].end == dt.datetime(2024, 3, 14, 1)
+    book = openpyxl.load_workbook(blank)
+    assert [cell.value for cell in book["Other settings"][3]] == ["format", 1]
+    book["Other settings"]["B3"] = 2
+    del book["Components"]
+    book.save(tmp_path / "later.xlsx")
+    with pytest.raises(tk.InputError, match="Upgrade tunnelkit"):
+        tk.load_study(tmp_path / "later.xlsx")
+
+
+def test_what_a_spreadsheet_in_another_language_leaves_as_text(fill):
+    typed = {"tunnel.length": "1,1 km", "tunnel.grade": "2,5 %", "records.start": "31.01.2024"}
+    path = fill(typed, Closures={"Start": "03/02/2024 6:00", "End": "03/02/2024 7:00"})
+    with pytest.raises(tk.InputError, match=r"records\.closures\.dayfirst"):
+        tk.load_study(path)
+    book = openpyxl.load_workbook(path)
+    book["Other settings"].append(["records.closures.dayfirst", "Yes"])
+    book["Static data"].title = "STATIC-DATA"
+    book.save(path)
+    study = tk.load_study(path)
+    assert (study.tunnel.length, study.tunnel.grade) == pytest.approx((1100, 0.025))
+    assert study.records.start == dt.datetime(2024, 1, 31)
+    assert study.records.closures[0].start == dt.datetime(2024, 2, 3, 6)

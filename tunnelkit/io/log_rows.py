@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from tunnelkit.errors import InputError
 from tunnelkit.io.intake.cells import MISSING, plain
-from tunnelkit.io.intake.dates import When, read_minutes, read_when
+from tunnelkit.io.intake.dates import When, names_utc, read_minutes, read_when
 from tunnelkit.io.intake.numbers import read_number
 from tunnelkit.io.log_kinds import FIELDS, event_kind
 from tunnelkit.study.records import Closure
@@ -127,6 +127,8 @@ class Calendar:
     def when(self, row: Row, name: str) -> When:
         """A field's moment, with its time of day moved to the file's first offset from UTC."""
         when: When = row.read(name, lambda cell: read_when(cell, self.dayfirst), True) or When()
+        if when.offset is None and names_utc(row.headings.get(name, "")):
+            when = when._replace(offset=_NO_TIME)
         if when.offset is None or when.clock is None:
             return when
         self.marked = True

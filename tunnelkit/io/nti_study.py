@@ -37,6 +37,26 @@ def study_text(
     return text, [f"{writer.title}: {doubt}" for doubt in writer.doubts]
 
 
+def read_inventory(
+    inventory: PathLike,
+    elements: PathLike | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> tuple[pd.DataFrame, pd.DataFrame | None, str]:
+    """The tunnels, their elements if any are found, and the names of the files that held them."""
+    source = as_path("inventory", inventory)
+    tables = read_tables(source, Options(decimal=decimal, encoding=encoding))
+    if "tunnels" not in tables:
+        raise InputError(f"{source}: holds only elements. Give the inventory's file of tunnels.")
+    other: Path | None = None if elements is None else as_path("elements", elements)
+    if other is None and "elements" not in tables:
+        other = elements_beside(source)
+    parts = tables.get("elements")
+    if other is not None:
+        parts = read_nti(other, table="elements", decimal=decimal, encoding=encoding)
+    return tables["tunnels"], parts, " and ".join(file.name for file in (source, other) if file)
+
+
 def write_nti_study(
     inventory: PathLike,
     name: str,
@@ -53,18 +73,9 @@ def write_nti_study(
     in its name. Doubtful values warn with `RangeWarning`. An existing file is never replaced.
     `decimal` and `encoding` are those of `read_nti`.
     """
-    source, target = as_path("inventory", inventory), as_path("path", path)
-    tables = read_tables(source, Options(decimal=decimal, encoding=encoding))
-    if "tunnels" not in tables:
-        raise InputError(f"{source}: holds only elements. Give the inventory's file of tunnels.")
-    tunnel = find_tunnel(tables["tunnels"], name)
-    other: Path | None = None if elements is None else as_path("elements", elements)
-    if other is None and "elements" not in tables:
-        other = elements_beside(source)
-    parts = tables.get("elements")
-    if other is not None:
-        parts = read_nti(other, table="elements", decimal=decimal, encoding=encoding)
-    sources = " and ".join(file.name for file in (source, other) if file)
+    target = as_path("path", path)
+    tunnels, parts, sources = read_inventory(inventory, elements, decimal, encoding)
+    tunnel = find_tunnel(tunnels, name)
     text, doubts = study_text(tunnel, parts, sources)
     write_new(target, text.encode(errors="replace"))
     warn_all(doubts)

@@ -1,7 +1,6 @@
 """A study as a workbook that an operator can fill in."""
 
 import datetime as dt
-import io
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -22,10 +21,11 @@ from tunnelkit.io.intake.numbers import decimal_mark, is_doubtful, marks_of, rea
 from tunnelkit.io.intake.options import Options
 from tunnelkit.io.intake.sheets import Sheet, read_sheets
 from tunnelkit.io.template_fields import ANSWER, DATE, LIST, TEXT, UNITS, Field
+from tunnelkit.io.workbook import workbook_bytes
 from tunnelkit.io.writing import write_new
 from tunnelkit.study.operations import Operations
 from tunnelkit.study.records import Closure, closed_times
-from tunnelkit.study.study import Study
+from tunnelkit.study.study import FORMAT, Study
 from tunnelkit.study.upkeep import Activity, Component, Equipment, Item
 from tunnelkit.units import convert
 
@@ -121,7 +121,7 @@ def write_template(path: PathLike, study: Study | None = None) -> None:
         raise InputError(f"{target}: the template is a workbook. Give a name that ends in .xlsx.")
     if study is not None:
         instance("study", study, Study, "a tk.Study, or nothing for an empty template")
-    values = dict(_leaves(study)) if study else {}
+    values = dict(_leaves(study)) if study else {"format": FORMAT}
     book = Book(fields.READ_ME)
     for sheet, groups in fields.QUESTIONS.items():
         known = {key: _shown(f, values.pop(key, None)) for key, f in _QUESTIONS[sheet].items()}
@@ -142,9 +142,7 @@ def write_template(path: PathLike, study: Study | None = None) -> None:
         Field("value", "Value", "", "A number, a value with its unit, or a list in [ ]"),
     )
     book.table(_OTHER, settings, [[key, *_setting(v)] for key, v in values.items()], width=48)
-    content = io.BytesIO()
-    book.book.save(content)
-    write_new(target, content.getvalue())
+    write_new(target, workbook_bytes(book.book))
 
 
 def _number(text: str) -> float:
@@ -341,6 +339,13 @@ def read_template(path: PathLike) -> Study:
     own = {plain(name): name for name in (*_QUESTIONS, *_WORK, _CLOSURES, _OTHER)}
     sheets = {own.get(plain(s.name), s.name): s for s in read_sheets(source, Options())}
     answers = _Answers()
+    for cells in sheets[_OTHER].rows.values() if _OTHER in sheets else ():
+        found = "".join(cells[1:2])
+        if cells[0] == "format" and re.fullmatch(r"\d{1,9}", found) and int(found) > FORMAT:
+            raise InputError(
+                f"{source}: this workbook has format {found}, and this tunnelkit reads up to "
+                f"{FORMAT}. Upgrade tunnelkit."
+            )
     missing = [name for name in (*_QUESTIONS, *_WORK, _CLOSURES) if name not in sheets]
     if missing:
         raise InputError(

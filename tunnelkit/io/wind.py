@@ -48,6 +48,8 @@ _VARIABLE = 990
 #: The columns of an EPW file that hold the wind.
 _EPW_DIRECTION, _EPW_SPEED = 20, 21
 _CODES = (999, 999.9, 9999)
+#: Codes for a missing speed, where they are other than 99.9. That is a real wind in km/h.
+_SPEED_CODES = {"m/s": (99.0, 99.9), "km/h": ()}
 #: The share of lost readings above which they may bias the distribution.
 _MANY = 0.05
 
@@ -209,7 +211,7 @@ def _values(record: _Record, unit: str) -> tuple[Array, Array]:
     """Speeds in m/s and directions in degrees. A calm needs no direction."""
     table = record.table
     speed = _numbers(table, record.speed, {"calm": 0.0})
-    speed = np.where((speed == 99.9) & (unit != "km/h"), np.nan, speed)
+    speed = np.where(np.isin(speed, _SPEED_CODES.get(unit, (99.9,))), np.nan, speed)
     angle = _numbers(table, record.direction, _POINTS)
     try:
         speed = units.convert(speed, unit, "m/s")
@@ -281,7 +283,7 @@ def read_wind(
     source = as_path("path", path)
     options = Options(dayfirst=dayfirst, timezone=timezone, sheet=sheet, encoding=encoding)
     record, caveats = _record(source, options, speed_column, direction_column), []
-    unit = _unit(record) if unit is None else known_unit(str(unit)) or unit
+    unit = _unit(record) if unit is None else known_unit(str(unit)) or str(unit)
     if unit is None:
         unit = "m/s"
         caveats.append(

@@ -217,6 +217,11 @@ def read_minutes(
     raise ValueError('is not a duration such as 74 or "1 hour 14 minutes"')
 
 
+def names_utc(heading: str) -> bool:
+    """Whether a heading says that its times are in UTC, as "Time (UTC)" does and "UTC+1" not."""
+    return bool(re.search(r"(?<![a-z])(utc|gmt)(?![a-z]| ?[-+])", heading.lower()))
+
+
 def _stated_order(headings: Iterable[str]) -> bool | None:
     """Whether the day comes first, by a heading such as "Date (DD/MM/YYYY)"."""
     for heading in headings:

@@ -26,6 +26,7 @@ _ONE_VALUE = re.compile(
     r"|(?:\d+[-/.]\w+[-/.]\d+)?[T ]?(?:\d+:\d\d(?::\d\d)?)?"
 )
 _TWO_NUMBERS = re.compile(r"\d+ *[;\t|] *[-+]?\d.*")
+_NO_HEADING = re.compile(r"^[-+.]?\d|\d:\d|,.*,|,$")
 #: Excel keeps leading zeros in a cell that is written as ="0007".
 _KEPT = re.compile(r'="([^"]*)"')
 _SHORTER = "Keep only the rows and columns that are needed."
@@ -67,14 +68,29 @@ def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _sample(lines: list[str], delimiter: str) -> list[list[str]]:
-    """The filled cells of the first rows that `delimiter` splits."""
+    """The cells of each of these lines that is no comment."""
     rows = []
-    for line in lines[:_SAMPLE]:
+    for line in lines:
         try:
             rows += [cells for _, cells in _split([line[:10_000]], delimiter)]
         except _OpenQuote:
             rows.append(line[:10_000].split(delimiter))
-    return [[c for c in cells if c] for cells in rows if len(cells) > 1 and not is_comment(cells)]
+    return [cells for cells in rows if not is_comment(cells)]
+
+
+def _filled(rows: list[list[str]]) -> list[list[str]]:
+    """The filled cells of the rows that were split."""
+    return [[cell for cell in cells if cell] for cells in rows if len(cells) > 1]
+
+
+def _is_headed(rows: list[list[str]]) -> bool:
+    """Whether a row of headings has as many cells as most of the rows below it."""
+    for n, cells in enumerate(rows[:50]):
+        if len(cells) > 1 and not any(map(_NO_HEADING.search, cells)):
+            same = [len(row) == len(cells) for row in rows[n + 1 :]]
+            if sum(same) > 0.6 * len(same):
+                return True
+    return False
 
 
 def _values(cells: list[str], form: re.Pattern[str]) -> int:
@@ -82,27 +98,29 @@ def _values(cells: list[str], form: re.Pattern[str]) -> int:
 
 
 def _delimiter(lines: list[str], spaces: bool) -> str:
-    """The mark that sets the most values apart, or else that gives the most even rows."""
+    """The mark that splits headings and rows alike, or else that sets the most values apart."""
 
-    def score(mark: str) -> tuple[int, int]:
+    def score(mark: str) -> tuple[bool, int, int]:
         widths = Counter(map(len, samples[mark]))
         even = max((count * (width - 1) for width, count in widths.items()), default=0)
         # The commas of 1,5;2,5 set values apart too.
         rows = [cells for cells in samples[mark] if not any(map(_TWO_NUMBERS.fullmatch, cells))]
         values = sum(_values(cells, _LIKE_A_VALUE) for cells in rows)
-        return values, 0 if values else even
+        # A comma in a title and one in each number would pass for a table with headings.
+        return mark != "," and _is_headed(whole[mark]), values, 0 if values else even
 
     def all_values(rows: list[list[str]]) -> int:
         return sum(_values(cells, _ONE_VALUE) == len(cells) for cells in rows)
 
-    top = "".join(lines[:_SAMPLE])
-    samples = {mark: _sample(lines, mark) for mark in _DELIMITERS if mark in top} or {",": []}
+    top = "".join(lines)
+    whole = {mark: _sample(lines, mark) for mark in _DELIMITERS if mark in top} or {",": []}
+    samples = {mark: _filled(rows) for mark, rows in whole.items()}
     best = max(samples, key=score)
-    if not spaces:
+    if not spaces or score(best)[0]:
         return best
     # Spaces also stand inside cells, so they split a file only where nothing else does as well.
     valued = sum(_values(cells, _LIKE_A_VALUE) > 0 for cells in samples[best])
-    spaced = [cells for cells in _sample(lines, " ") if _values(cells, _ONE_VALUE) >= 2]
+    spaced = [cells for cells in _filled(_sample(lines, " ")) if _values(cells, _ONE_VALUE) >= 2]
     clean = all_values(spaced) > max(all_values(samples[best]), valued / 2)
     return " " if clean or len(spaced) > 2 * valued else best
 

@@ -30,9 +30,8 @@ _HOUR_NAME = re.compile(
     r"(?:local |start |end )?(?:hour|hr|hh|hhmm|stunde|std|heure)"
     r"(?: of day| ending| beginning| start| end)?(?: ?[(\[].*)?"
 )
-_PARTS = ("year|jahr|yyyy|yr", "month|monat|mo|mm", "day|tag|dy|dd")
+_PARTS = ("year|jahr|yyyy|yy|yr", "month|monat|mo|mm", "day|tag|dy|dd")
 _ENDS = re.compile(r"\b(end|ending|ende|bis|to)\b")
-_UNIVERSAL = re.compile(r"\b(utc|gmt)\b(?! ?[-+])")
 #: The second half of "07:00-08:00". After a date, -08:00 alone is an offset from UTC.
 _UNTIL = re.compile(
     r"(?:^(\d\d?(?:[:.]\d\d){0,2}(?: ?[ap]m)?) ?[-–] ?|(:\d\d(?: ?[ap]m)?)(?: - | ?– ?| to ))"
@@ -123,7 +122,7 @@ def _date_columns(table: Table) -> list[int]:
 
     def rank(n: int) -> tuple[bool, ...]:
         timed = any(map(_NOT_MIDNIGHT.search, table.first_cells(n)))
-        return not timed, bool(_ENDS.search(names[n])), bool(_UNIVERSAL.search(names[n]))
+        return not timed, bool(_ENDS.search(names[n])), dates.names_utc(names[n])
 
     names = table.names
     found = [
@@ -137,7 +136,7 @@ def _date_columns(table: Table) -> list[int]:
 
 def has_dates(table: Table) -> bool:
     """Whether any column may hold dates. One headed "time" may also just count hours or seconds."""
-    if table.named(r".*(date|datum|stamp|yymmdd).*|year|jahr"):
+    if table.named(r".*(date|datum|stamp|yymmdd).*|" + _PARTS[0]):
         return True
     cells = [cell for row in islice(table.rows.values(), 20) for cell in row]
     return any(_LIKE_A_DATE.search(cell) or is_date(cell) for cell in cells)
@@ -199,6 +198,11 @@ def _clock_columns(table: Table, used: list[int]) -> list[int]:
     return sorted(found, key=lambda n: bool(_ENDS.search(table.names[n])))
 
 
+def _minute_column(table: Table, hours: int) -> list[int]:
+    beside = [n for n in table.named("min|mm|mn|mi") if n == hours + 1]
+    return (table.named("minute") or beside)[:1]
+
+
 def _clock_cells(table: Table, column: int) -> dict[int, str]:
     """A column of times of day, with hours alone and times such as 0730 spelt out."""
     cells = {
@@ -207,7 +211,7 @@ def _clock_cells(table: Table, column: int) -> dict[int, str]:
     whole = {n: cell for n, cell in cells.items() if re.fullmatch(r"\d{1,4}", cell)}
     if any(len(cell) > 2 for cell in whole.values()):
         return cells | {n: cell.zfill(4) for n, cell in whole.items()}
-    minutes = [table.cells(n) for n in table.named("minute|min")[:1]]
+    minutes = [table.cells(n) for n in _minute_column(table, column)]
     return cells | {
         n: f"{cell}:{_whole(minutes[0][n]) if minutes else 0:0>2}" for n, cell in whole.items()
     }
@@ -285,7 +289,7 @@ def stamps(table: Table, *, yymmdd: bool = False, universal: bool = False) -> St
     moments = _read(table, cells, dayfirst)
     # A spreadsheet adds midnight to a bare date.
     if not any(when.clock for when in moments) and (clocks := _clock_columns(table, columns)):
-        timed, columns = clocks[0], [*columns, *clocks, *table.named("minute|min")]
+        timed, columns = clocks[0], [*columns, *clocks, *_minute_column(table, clocks[0])]
         moments = _with_clocks(table, moments, timed)
     for line, when in zip(cells, moments, strict=True):
         if when.day is None:
@@ -298,7 +302,7 @@ def stamps(table: Table, *, yymmdd: bool = False, universal: bool = False) -> St
     name = heading_name(f"{table.labels[columns[0]]} {table.labels[timed]}")
     if len(np.unique(offsets)) > 3:  # the ends of ranges such as 07:00-08:00
         offsets[:] = np.timedelta64("NaT")
-    elif universal or _UNIVERSAL.search(name):
+    elif universal or dates.names_utc(name):
         offsets[np.isnat(offsets)] = 0
     ending = bool(_ENDS.search(table.names[timed])) or (86_400 in seconds and 0 not in seconds)
     times = days + seconds.astype("timedelta64[s]")

@@ -15,7 +15,7 @@ from tunnelkit.io.intake import numbers
 from tunnelkit.io.intake.cells import heading_name, heading_text, is_comment, is_value, trimmed
 from tunnelkit.io.intake.dates import is_date
 from tunnelkit.io.intake.delimited import Rows
-from tunnelkit.io.intake.headings import known_unit, split_unit
+from tunnelkit.io.intake.headings import CLOCK_LAYOUT, known_unit, split_unit
 from tunnelkit.io.intake.sheets import Sheet
 from tunnelkit.units import Array
 
@@ -82,6 +82,7 @@ class Table(NamedTuple):
     def unit(self, column: int) -> str:
         """A column's unit, from its cells, the row of units or its heading; empty if none."""
         own = self.units[column] if column < len(self.units) else ""
+        own = "" if CLOCK_LAYOUT.search(own) else own
         own = own.strip("()[]- ") if len(own.split()) < 2 or known_unit(own) else split_unit(own)[1]
         stated = known_unit(own) or split_unit(self.headings[column])[1] or own
         typed = {found[1] for cell in set(self.cells(column).values()) if (found := in_cell(cell))}

@@ -95,11 +95,21 @@ def test_a_doctored_file_is_refused(change, message, tmp_path):
 
 def test_a_file_that_is_cut_short_or_has_a_hole_is_refused(tmp_path):
     path = tmp_path / "a.nc"
-    tk.save_result(xr.Dataset({"a": ("x", np.random.default_rng(0).random(5000))}), path)
+    tk.save_result(
+        xr.Dataset({"a": ("x", np.random.default_rng(0).random(5000)), "b": 1234.5}), path
+    )
     whole = path.read_bytes()
     cuts = [whole[:end] for end in (0, 4, 500, len(whole) - 1)]
     holes = [whole[:at] + bytes(200) + whole[at + 200 :] for at in (8, 100, len(whole) - 9000)]
-    for damaged in (*cuts, *holes):
+    at = whole.index(np.float64(1234.5).tobytes())
+    for damaged in (*cuts, *holes, whole[:at] + b"\1" + whole[at + 1 :]):
         path.write_bytes(damaged)
         with pytest.raises(tk.InputError, match="not a whole netCDF"):
             tk.load_result(path)
+
+
+def test_a_file_that_another_program_has_edited_still_opens(tmp_path):
+    tk.save_result(xr.Dataset({"a": ("x", [1.0, 2.0])}), tmp_path / "a.nc")
+    with h5py.File(tmp_path / "a.nc", "a") as raw:
+        raw["a"][0] = 3
+    assert tk.load_result(tmp_path / "a.nc")["a"].values.tolist() == [3, 2]

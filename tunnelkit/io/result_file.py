@@ -1,22 +1,28 @@
 """Save results as netCDF, and open them again."""
 
+import contextlib
 import io
 import numbers
 import warnings
+import zlib
 from collections import Counter
 from pathlib import Path
 
 import xarray as xr
 
 from tunnelkit import limits, results
+from tunnelkit._scale.store import open_store
 from tunnelkit.errors import InputError
 from tunnelkit.io.files import PathLike, as_path
-from tunnelkit.io.writing import write_over
+from tunnelkit.io.writing import undisturbed, write_over
 
 _HDF5 = b"\x89HDF"
+_SEAL = b"tunnelkit crc32 "
 _FORMAT = "tunnelkit_format"
 #: Marks a format that `save_result` added, and that is no attribute of the result itself.
 _ADDED = "tunnelkit_format_added"
+#: Bytes that take a few seconds. Ctrl-C waits for those, since h5py's callbacks can swallow it.
+_QUICK = 1e8
 _FIX = "Give a file that tunnelkit has written."
 
 
@@ -56,8 +62,31 @@ def save_result(result: xr.Dataset | xr.DataTree, path: PathLike) -> None:
     }
     # HDF5 cannot close a file on a full disk, and may then crash. So it never meets the disk.
     image = io.BytesIO()
-    tree.to_netcdf(image, engine="h5netcdf", encoding=encoding)
+    with undisturbed() if tree.nbytes < _QUICK else contextlib.nullcontext():
+        tree.to_netcdf(image, engine="h5netcdf", encoding=encoding)
+    seal = _seal(zlib.crc32(image.getbuffer()))
+    image.seek(0, io.SEEK_END)
+    image.write(seal)
     write_over(target, image.getbuffer())
+
+
+def _seal(checksum: int) -> bytes:
+    """The file's last bytes. HDF5 ignores them, and cuts them off if it edits the file."""
+    return _SEAL + b"%08x" % checksum
+
+
+def _check_seal(source: Path) -> None:
+    """HDF5 reads some damage as other numbers, and never returns from some."""
+    with source.open("rb") as file:
+        start = file.seek(max(source.stat().st_size - len(_seal(0)), 0))
+        end = file.read()
+        if _SEAL not in end:
+            return
+        checksum = file.seek(0)
+        while block := file.read(min(start - file.tell(), 2**24)):
+            checksum = zlib.crc32(block, checksum)
+    if end != _seal(checksum):
+        raise ValueError("the checksum is wrong")
 
 
 def _check_layout(source: Path) -> str:
@@ -102,12 +131,18 @@ def _check_format(source: Path, tree: xr.DataTree, library: str) -> None:
 
 
 def load_result(path: PathLike) -> xr.Dataset | xr.DataTree:
-    """A saved result, in memory: a DataTree if it came from `run`, and otherwise a Dataset."""
+    """A saved result, in memory: a DataTree if it came from `run`, and otherwise a Dataset.
+
+    The arrays of a Zarr store stay on disk until they are used.
+    """
     source = as_path("path", path)
+    if source.is_dir():
+        return open_store(source)
     if not source.is_file():
         problem = "is not a file" if source.exists() else "does not exist"
         raise InputError(f"{source}: {problem}. {_FIX}")
     try:
+        _check_seal(source)
         library = _check_layout(source)
         with xr.open_datatree(source, engine="h5netcdf", decode_timedelta=False) as opened:
             _check_format(source, opened, library)
@@ -117,7 +152,9 @@ def load_result(path: PathLike) -> xr.Dataset | xr.DataTree:
     except PermissionError as error:
         raise InputError(f"{source}: cannot be read ({error.strerror}). Check the path.") from None
     except Exception:  # Damage shows as any of many types, by where in the file it lies.
-        raise InputError(f"{source}: is not a whole netCDF-4 file. {_FIX}") from None
+        raise InputError(
+            f"{source}: is not a whole netCDF-4 file. It is damaged, or of another kind. {_FIX}"
+        ) from None
     if tree.attrs.pop(_ADDED, None):
         del tree.attrs[_FORMAT]
     return tree if tree.children else tree.to_dataset()

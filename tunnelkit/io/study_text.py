@@ -9,6 +9,7 @@ from typing import Any
 from tunnelkit import limits
 from tunnelkit.errors import InputError
 from tunnelkit.io.files import read_text
+from tunnelkit.io.intake.documents import parse_toml
 from tunnelkit.io.template import read_template
 from tunnelkit.study._base import Input
 from tunnelkit.study.study import Study
@@ -75,12 +76,7 @@ def _named_files(tables: Mapping[str, Any], above: str = "") -> Iterator[str]:
 
 
 def _from_text(text: str) -> Study:
-    try:
-        tables = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"not valid TOML: {error}. Give a study file, or a filled-in template as .xlsx."
-        ) from None
+    tables = parse_toml(text)
     # This only words the refusal. A `Study` opens no file, whatever its keys hold.
     for key in _named_files(tables):
         raise InputError(

@@ -47,7 +47,7 @@ def _catching(numbers: Sequence[int], stop: bool) -> Iterator[list[int]]:
             signal.raise_signal(caught[0])
 
 
-def _undisturbed() -> contextlib.AbstractContextManager[list[int]]:
+def undisturbed() -> contextlib.AbstractContextManager[list[int]]:
     """A short block that no signal cuts in two."""
     return _catching([signal.SIGINT, *_ENDINGS], stop=False)
 
@@ -84,7 +84,7 @@ def staging(folder: Path) -> Iterator[Path]:
     fatal = [number for number in _ENDINGS if signal.getsignal(number) == signal.SIG_DFL]
     with _catching(fatal, stop=True):
         try:
-            with _undisturbed():
+            with undisturbed():
                 scratch = _scratch_folder(folder)
             yield scratch
         except OSError as error:
@@ -93,7 +93,7 @@ def staging(folder: Path) -> Iterator[Path]:
             raise failed_write(folder, error) from None
         finally:
             if scratch is not None:
-                with _undisturbed():
+                with undisturbed():
                     shutil.rmtree(scratch, ignore_errors=True)
 
 
@@ -153,7 +153,7 @@ def publish(staged: Path | Sequence[Path], folder: Path) -> None:
         for file in files:
             _flush(file)
         folder.mkdir(parents=True, exist_ok=True)
-        with _undisturbed() as signals:
+        with undisturbed() as signals:
             _swap(files, folder, lambda: bool(signals))
     except WriteError:
         raise

@@ -5,6 +5,7 @@ another, with its variables cleared between them.
 """
 
 import logging
+import os
 import sys
 from collections import deque
 from collections.abc import Mapping, Sequence
@@ -53,12 +54,19 @@ class _Kernel(AsyncKernelManager):
 
     _client: Any = None
 
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        # With no home to write to, these libraries would complain and leave temporary folders.
+        homeless = not os.access(os.path.expanduser("~"), os.W_OK)  # noqa: PTH111
+        names = ["IPYTHONDIR", "MPLCONFIGDIR"] if homeless else []
+        self._settings = {name: os.environ.get(name, str(folder)) for name in names}
+
     @property
     def kernel_spec(self) -> KernelSpec:
         launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         # IPython's history is a file in the home folder, which may be full or read-only.
         options = ["--log-level=CRITICAL", "--HistoryManager.enabled=False"]
-        return KernelSpec(argv=[*launch, *options], language="python")
+        return KernelSpec(argv=[*launch, *options], language="python", env=self._settings)
 
     def client(self, **options: Any) -> Any:
         """Papermill opens a client for each notebook, and leaves it to us to close."""
@@ -110,7 +118,7 @@ def execute(jobs: Sequence[Job], folder: Path) -> None:
     """Run every job in `folder`. The first failure, or an interrupt, stops them all."""
     logging.getLogger("papermill").addHandler(logging.NullHandler())
     waiting = deque(enumerate(jobs, 1))
-    kernels = [_Kernel() for _ in range(min(THREADS, _MOST_KERNELS, len(jobs)))]
+    kernels = [_Kernel(folder) for _ in range(min(THREADS, _MOST_KERNELS, len(jobs)))]
 
     def work(kernel: _Kernel) -> None:
         try:

@@ -70,7 +70,7 @@ def _percentiles(value: Any) -> Any:
 
 
 class Reliability(Analysis):
-    """How likely the jet fans are to lose the smoke. docs/reliability.md explains each key."""
+    """How likely the jet fans are to lose the smoke. docs/keys/reliability.md has each key."""
 
     samples: Annotated[int, counted(1, MOST_SAMPLES)] = 100_000
     fan_counts: Annotated[tuple[int, ...] | None, BeforeValidator(_counts)] = None

@@ -12,16 +12,23 @@ from numba.core.caching import IndexDataCacheFile
 import tunnelkit as tk
 
 EVERY_ANALYSIS = """
+import zlib
 import tunnelkit as tk
 
 lid, river = tk.load_study("highway-lid"), tk.load_study("river-crossing")
-tk.simulate_fire(lid.tunnel, 30, samples=1, histories=False)
-tk.steady_airflow(river.tunnel, 30)
-tk.ventilation_reliability(river, samples=5, fan_counts=[2], accepted=[], start="fire-first")
-tk.simulate_operations(tk.load_study("ejmt"), years=1, samples=1)
-tree = {"location": [[0.5, 1]], "wind": [[0, 1]], "size": [[5, 1]], "growth": {"immediate": 1}}
-grid = {"flows": 2, "delays": 2, "fine_flows": 2, "fine_delays": 2, "cell": 50, "duration": 120}
-tk.life_safety(lid.replace(safety={"tree": tree, "grid": grid}))
+tree = {"location": [[0.5, 1]], "wind": [[0, 1]], "size": [[100, 1]], "growth": {"immediate": 1}}
+grid = {"flows": 2, "delays": 2, "fine_flows": 2, "fine_delays": 2, "cell": 50, "duration": 300}
+found = [
+    tk.heat_flux(lid.tunnel, 200, ventilation="longitudinal"),
+    tk.simulate_fire(lid.tunnel, 60, samples=1, histories=False),
+    tk.steady_airflow(river.tunnel, 30),
+    tk.ventilation_reliability(river, samples=5, fan_counts=[2], accepted=[], start="fire-first"),
+    tk.simulate_smoke(lid, 50, duration=300),
+    tk.simulate_operations(tk.load_study("ejmt"), years=1, samples=1),
+    tk.life_safety(lid.replace(safety={"tree": tree, "grid": grid})),
+]
+numbers = [[v.values.tobytes() for v in each.values() if v.dtype == float] for each in found]
+sums = [zlib.crc32(b"".join(each)) for each in numbers]
 """
 WATCHED = """
 import sys
@@ -29,13 +36,15 @@ from numba.core import event
 with event.install_recorder("numba:compile") as compiled:
     exec(sys.argv[1])
 print("compiled:", *{each.data["dispatcher"] for _, each in compiled.buffer})
+print(sums)
 """
 
 
-def test_a_second_process_compiles_nothing():
-    exec(EVERY_ANALYSIS, {})
+def test_a_second_process_compiles_nothing_and_gets_the_same_bits():
+    exec(EVERY_ANALYSIS, first := {})
     command = [sys.executable, "-W", "ignore", "-c", WATCHED, EVERY_ANALYSIS]
-    assert subprocess.check_output(command, text=True).strip() == "compiled:"
+    printed = subprocess.check_output(command, text=True).splitlines()
+    assert printed == ["compiled:", str(first["sums"])]
 
 
 def test_every_kernel_is_in_a_private_module_and_goes_through_jit(root):

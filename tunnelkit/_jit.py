@@ -93,7 +93,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     if function is None:
         return functools.partial(kernel, **options)
     function.__qualname__ += "_" + _digest(function.__module__)
-    compiled = numba.njit(nogil=True, **_options(**options))(function)
+    compiled = numba.njit(**{"nogil": True, **_options(**options)})(function)
     with contextlib.suppress(RuntimeError, OSError):  # No folder can be written to.
         compiled._cache = _cache(function)
     return compiled
@@ -103,4 +103,7 @@ def inner(function: Any = None, /, **options: Any) -> Any:
     """As `kernel`, for a function that only kernels call. It is compiled and cached with them."""
     if function is None:
         return functools.partial(inner, **options)
+    # A function that is not inlined has two copies in the process that compiled it, and one in a
+    # process that loaded it. Where the compiler may reorder sums, their last digits differ.
+    options.setdefault("forceinline", options.get("fastmath", False))
     return register_jitable(**_options(**options))(function)

@@ -3,7 +3,8 @@
 A vector has 64 bytes on every processor: 8 doubles or 16 singles. LLVM splits it into the registers
 that there are. Every lane takes the same operations, so its result does not depend on the others.
 
-Vectors take + - * / <= < and ==, with each other and with numbers. No index is checked.
+Vectors take + - * / <= < > and ==, with each other and with numbers. No index is checked. A product
+and a sum may be fused, so compile an `inner` function that has both with `forceinline`.
 """
 
 import math
@@ -22,11 +23,11 @@ DOUBLES, SINGLES = 8, 16
 _INT = ir.IntType(32)
 
 
-def aligned(shape: tuple[int, ...]) -> Any:
-    """Doubles of 0, placed so that no vector lies across two cache lines."""
+def aligned(shape: tuple[int, ...], dtype: type = float) -> Any:
+    """An empty array, placed so that no vector lies across two cache lines."""
     size = math.prod(shape)
-    spare = np.zeros(size + DOUBLES)
-    start = -spare.ctypes.data // 8 % DOUBLES
+    spare = np.empty(size + SINGLES, dtype)  # type: ignore[var-annotated]
+    start = -spare.ctypes.data % 64 // spare.itemsize
     return spare[start : start + size].reshape(shape)
 
 
@@ -101,6 +102,7 @@ _binary(operator.mul, lambda to, a, b: to.fmul(a, b, flags=["contract"]))
 _binary(operator.truediv, lambda to, a, b: to.fdiv(a, b))
 _binary(operator.le, lambda to, a, b: to.fcmp_ordered("<=", a, b), compares=True)
 _binary(operator.lt, lambda to, a, b: to.fcmp_ordered("<", a, b), compares=True)
+_binary(operator.gt, lambda to, a, b: to.fcmp_ordered(">", a, b), compares=True)
 _binary(operator.eq, lambda to, a, b: to.fcmp_ordered("==", a, b), compares=True)
 _binary(larger, lambda to, a, b: to.select(to.fcmp_ordered(">", a, b), a, b))
 _binary(smaller, lambda to, a, b: to.select(to.fcmp_ordered("<", a, b), a, b))
@@ -132,6 +134,15 @@ def _where(_: Any, holds: Any, yes: Any, no: Any) -> Any:
         return builder.select(values[0], *(_spread(context, builder, *x, vector) for x in given))
 
     return vector(holds, yes, no), emit
+
+
+def _bits(_: Any, holds: Any) -> Any:
+    """A whole number with a bit set for each lane in which a comparison holds."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(holds.lanes)), ir.IntType(64))
+
+    return types.uint64(holds), emit
 
 
 def _load(_: Any, array: Any, number: Any) -> Any:
@@ -182,6 +193,7 @@ def _columns(_: Any, table: Any, rows: Any) -> Any:
 
 
 where: Any = intrinsic(_where)
+bits: Any = intrinsic(_bits)
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
 columns: Any = intrinsic(_columns)

@@ -139,3 +139,16 @@ def test_bad_input(tunnel_a, bad):
 def test_a_section_with_no_room_for_a_flame():
     with pytest.raises(tk.InputError, match="no room"):
         tk.heat_flux(tk.Tunnel(section=tk.Rectangular(width=5, height=1.5), length=100), 5)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"model": "published", "offset": 1}, {"ventilation": "longitudinal"}], ids=str
+)
+def test_a_fire_is_the_same_to_the_last_bit_in_any_batch_and_at_any_points(tunnel_a, options):
+    rates = np.linspace(5, 300, 19)
+    batch = tk.heat_flux(tunnel_a, rates, **options)
+    for n in (0, 9, 18):
+        x, s = batch.x.values[[90, 3, 71, 74]], batch.s.values[::5]
+        alone = tk.heat_flux(tunnel_a, rates[n], x=x, s=s, **options)
+        for name, values in alone.items():
+            assert np.array_equal(values, batch[name].isel(sample=n).sel(x=x, s=s)), name

@@ -4,6 +4,7 @@ A flame is a stack of rings of vertices, (3, rings + 1, around + 1), with each r
 repeat of its first vertex. Element (i, k) lies between rings i and i + 1 and vertices k and k + 1.
 """
 
+import functools
 import math
 from typing import Any
 
@@ -11,60 +12,137 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from tunnelkit._jit import inner, kernel
+from tunnelkit._simd import SINGLES, aligned, bits, larger, load, store
 
 _lowest_bit: Any = trailing_zeros
 
 #: Eq. 11 takes an element for a point. Within this many element sizes that is no longer true.
 NEAR = 2.0
 
+#: The most elements in a ring, and the most targets that are summed together.
+_WIDEST, _BLOCK = 64, 12
+#: The rows of a vector of elements. The last three are for the line of targets in hand: the square
+#: of the distance from it, and the numerator of Eq. 11 as slope × (x - centre) + level.
+_CENTRE, _NORMAL, _EMITTED, _REACH, _ACROSS, _SLOPE, _LEVEL, _ROWS = 0, 3, 6, 7, 8, 9, 10, 11
+#: m². It keeps the unused lanes of the last vector from dividing 0 by 0.
+_TINY = 1e-12
 
-@kernel(allocates=True)
+
 def surface(z: Any, centre: Any, side: Any, half_length: Any, half_width: Any, around: int) -> Any:
     """Mesh a stack of horizontal ellipses, centred at x = `centre` and y = `side`.
 
     Returns the vertices, and for each element its centre, its outward normal scaled by its area,
-    its area and the square of its longest side.
+    its area and the square of its longest side; and the area of each band.
     """
-    rings = len(z) - 1
-    vertices = np.empty((3, rings + 1, around + 1))
-    for k in range(around + 1):
-        angle = 2 * math.pi * (k % around) / around
-        cos, sin = math.cos(angle), math.sin(angle)
-        for i in range(rings + 1):
-            vertices[0, i, k] = centre[i] + half_length[i] * cos
-            vertices[1, i, k] = side[i] + half_width[i] * sin
-            vertices[2, i, k] = z[i]
-    centres, normals = np.empty((3, rings, around)), np.empty((3, rings, around))
-    area, size = np.empty((rings, around)), np.empty((rings, around))
-    for i in range(rings):
+    vertices, elements = np.empty((3, len(z), around + 1)), np.empty((8, len(z) - 1, around))
+    rings, bands = np.array((z, centre, side, half_length, half_width)), np.empty(len(z) - 1)
+    _mesh(rings, _circle(around), vertices, elements, bands)
+    return vertices, elements[:3], elements[3:6], elements[6], elements[7], bands
+
+
+@functools.cache
+def _circle(around: int) -> Any:
+    angles = [2 * math.pi * (k % around) / around for k in range(around + 1)]
+    return np.array([list(map(math.cos, angles)), list(map(math.sin, angles))])
+
+
+# It is over so soon that passing the GIL to another thread would cost more.
+@kernel(nogil=False)
+def _mesh(rings: Any, circle: Any, vertices: Any, out: Any, bands: Any) -> None:
+    # Each loop writes few rows, or the compiler would not vectorise it.
+    z, around = rings[0], out.shape[2]
+    for i in range(len(z)):
+        x, y, level, along, across = rings[1, i], rings[2, i], z[i], rings[3, i], rings[4, i]
+        for k in range(around + 1):
+            vertices[0, i, k] = x + along * circle[0, k]
+            vertices[1, i, k] = y + across * circle[1, k]
+            vertices[2, i, k] = level
+    for i in range(len(z) - 1):
         x0, x1, y0, y1 = vertices[0, i], vertices[0, i + 1], vertices[1, i], vertices[1, i + 1]
-        rise = z[i + 1] - z[i]
+        level, rise = z[i], z[i + 1] - z[i]
+        for k in range(around):
+            out[0, i, k] = (x0[k] + x0[k + 1] + x1[k] + x1[k + 1]) / 4
+            out[1, i, k] = (y0[k] + y0[k + 1] + y1[k] + y1[k + 1]) / 4
+            out[2, i, k] = level + rise / 2
         for k in range(around):
             # A quadrilateral's vector area is half the cross product of its diagonals.
             ax, ay = x1[k + 1] - x0[k], y1[k + 1] - y0[k]
             bx, by = x1[k] - x0[k + 1], y1[k] - y0[k + 1]
-            nx, ny, nz = (ay - by) * rise / 2, (bx - ax) * rise / 2, (ax * by - ay * bx) / 2
-            normals[0, i, k], normals[1, i, k], normals[2, i, k] = nx, ny, nz
-            area[i, k] = math.sqrt(nx * nx + ny * ny + nz * nz)
-            centres[0, i, k] = (x0[k] + x0[k + 1] + x1[k] + x1[k + 1]) / 4
-            centres[1, i, k] = (y0[k] + y0[k + 1] + y1[k] + y1[k + 1]) / 4
-            centres[2, i, k] = z[i] + rise / 2
-            size[i, k] = max(
+            out[3, i, k], out[4, i, k] = (ay - by) * rise / 2, (bx - ax) * rise / 2
+            out[5, i, k] = (ax * by - ay * bx) / 2
+            out[7, i, k] = max(
                 ((ax - bx) ** 2 + (ay - by) ** 2) / 4,
                 ((ax + bx) ** 2 + (ay + by) ** 2) / 4 + rise**2,
             )
-    return vertices, centres, normals, area, size
+        for k in range(around):
+            out[6, i, k] = math.sqrt(out[3, i, k] ** 2 + out[4, i, k] ** 2 + out[5, i, k] ** 2)
+        total = 0.0
+        for k in range(around):
+            total += out[6, i, k]
+        bands[i] = total
 
 
-@inner(fastmath=True)
-def _point_sum(x: Any, centre_x: Any, normal_x: Any, facing: Any, across: Any, weight: Any) -> Any:
-    """Eq. 11 for one target, given the parts of each term that do not depend on its `x`."""
-    total = np.float32(0)
-    for e in range(len(centre_x)):
-        dx = x - centre_x[e]
-        squared = dx * dx + across[e]
-        total += weight[e] * max(normal_x[e] * dx + facing[e], np.float32(0)) / (squared * squared)
-    return total
+@inner
+def _pack(centres: Any, normals: Any, size: Any, power: Any, packed: Any) -> None:
+    """Copy the elements into vectors, sector by sector, so that those of a vector face one way."""
+    bands, around = len(power), size.shape[1]
+    for row in range(_ROWS):
+        for lane in range(SINGLES):
+            packed[-1, row, lane] = 0.0
+    for i in range(bands):
+        emitted = power[i] / math.pi
+        for k in range(around):
+            vector, lane = divmod(k * bands + i, SINGLES)
+            for axis in range(3):
+                packed[vector, _CENTRE + axis, lane] = centres[axis, i, k]
+                packed[vector, _NORMAL + axis, lane] = normals[axis, i, k]
+            packed[vector, _EMITTED, lane] = emitted
+            packed[vector, _REACH, lane] = NEAR**2 * size[i, k]
+
+
+@inner(forceinline=True)
+def _aim(packed: Any, y: float, z: float, normal_y: float, normal_z: float) -> tuple[float, float]:
+    """Work out what does not depend on a target's x. Returns the range of x near any element."""
+    near_from, near_to = math.inf, -math.inf
+    for vector in range(len(packed)):
+        row = vector * _ROWS
+        dy, dz = y - load(packed, row + _CENTRE + 1), z - load(packed, row + _CENTRE + 2)
+        across = dy * dy + dz * dz
+        weight = load(packed, row + _EMITTED) * larger(-normal_y * dy - normal_z * dz, 0.0)
+        facing = load(packed, row + _NORMAL + 1) * dy + load(packed, row + _NORMAL + 2) * dz
+        store(packed, row + _ACROSS, larger(across, _TINY))
+        store(packed, row + _SLOPE, weight * load(packed, row + _NORMAL))
+        store(packed, row + _LEVEL, weight * facing)
+        if bits(across < load(packed, row + _REACH)):
+            for lane in range(SINGLES):
+                room = packed[vector, _REACH, lane] - packed[vector, _ACROSS, lane]
+                if room > 0:
+                    near_from = min(near_from, packed[vector, _CENTRE, lane] - math.sqrt(room))
+                    near_to = max(near_to, packed[vector, _CENTRE, lane] + math.sqrt(room))
+    return near_from, near_to
+
+
+@inner(forceinline=True)
+def _point_sums(packed: Any, x: Any, first: int, stop: int, sums: Any, out: Any) -> None:
+    """Eq. 11 for the targets `first` to `stop - 1`. Vectors that face none of them are skipped."""
+    for n in range(first, stop):
+        for lane in range(SINGLES):
+            sums[n - first, lane] = 0.0
+    low, high = x[first], x[stop - 1]
+    for row in range(0, len(packed) * _ROWS, _ROWS):
+        centre, slope = load(packed, row + _CENTRE), load(packed, row + _SLOPE)
+        across, level = load(packed, row + _ACROSS), load(packed, row + _LEVEL)
+        if bits(larger(slope * (low - centre) + level, slope * (high - centre) + level) > 0):
+            for n in range(stop - first):
+                dx = x[np.uint64(first + n)] - centre
+                squared = dx * dx + across
+                term = larger(slope * dx + level, 0.0) / (squared * squared)
+                store(sums, n, load(sums, n) + term)
+    for n in range(first, stop):
+        total = 0.0
+        for lane in range(SINGLES):
+            total += sums[n - first, lane]
+        out[n] = total
 
 
 @inner(fastmath=True)
@@ -94,16 +172,29 @@ def _edge_sum(edges: Any, count: int, target: Any) -> float:
     return total / (2 * math.pi)
 
 
-@inner(fastmath=True)
-def _look(x: Any, centre_x: Any, normal_x: Any, facing: Any, seen: Any) -> None:
+@inner
+def _face(centres: Any, normals: Any, y: float, z: float, planes: Any) -> None:
+    """An element faces the point x of this line where planes[0] × x + planes[1] is positive."""
+    for i in range(planes.shape[1]):
+        for k in range(centres.shape[2]):
+            sideways = normals[1, i, k] * (y - centres[1, i, k])
+            sideways += normals[2, i, k] * (z - centres[2, i, k])
+            planes[0, i, k] = normals[0, i, k]
+            planes[1, i, k] = sideways - normals[0, i, k] * centres[0, i, k]
+        for k in range(centres.shape[2], _WIDEST):
+            planes[0, i, k] = planes[1, i, k] = 0.0
+
+
+@inner(forceinline=True)
+def _look(x: float, planes: Any, seen: Any) -> None:
     """Set a bit of `seen` for each element that faces the target."""
-    around = np.uint64(len(facing) // len(seen))
+    vectors = _WIDEST // SINGLES
     for i in range(len(seen)):
-        bits, first = np.uint64(0), np.uint64(i) * around
-        for k in range(around):
-            e = first + k
-            bits |= np.uint64(normal_x[e] * (x - centre_x[e]) + facing[e] > 0) << k
-        seen[i] = bits
+        word = np.uint64(0)
+        for v in range(vectors):
+            ahead = load(planes, i * vectors + v) * x + load(planes, (len(seen) + i) * vectors + v)
+            word |= bits(ahead > 0) << np.uint64(v * SINGLES)
+        seen[i] = word
 
 
 @inner
@@ -140,7 +231,6 @@ def _outline(vertices: Any, seen: Any, power: Any, edges: Any) -> int:
     return count
 
 
-@kernel(allocates=True)
 def radiate(
     vertices: Any,
     centres: Any,
@@ -154,37 +244,56 @@ def radiate(
     """Fill out[line, n] with the flux at x[n] on lines that run along the tunnel.
 
     q = Σ E_i A_i cos θ_i cos θ_j / (π r²), over the elements that face the target (Zhu et al.
-    2020, Eq. 11), in single precision and with a `power` for each band. Targets near an element
-    take the exact integral over the same elements. Each row of `lines` is y, z and the normal's y
-    and z; the whole flame must lie in front of every target, as it does in a convex section.
+    2020, Eq. 11), in single precision. `power` is that of each band, up to the last that emits, and
+    no flux exceeds the greatest. Targets near an element take the exact integral over the same
+    elements. Each row of `lines` is y, z and the normal's y and z; the whole flame must lie in
+    front of every target, as it does in a convex section.
     """
-    (bands, around), count = size.shape, size.size
-    if around > 64:
+    if size.shape[1] > _WIDEST:
         raise ValueError("A ring's elements must fit in the 64 bits of a word.")
-    centre, normal = centres.reshape(3, count), normals.reshape(3, count)
-    reach, emitted = NEAR**2 * size.reshape(count), np.repeat(power / math.pi, around)
-    centre_x, normal_x = centre[0].astype(np.float32), normal[0].astype(np.float32)
-    facing, across = np.empty(count, np.float32), np.empty(count, np.float32)
-    weight = np.empty(count, np.float32)
-    seen, edges = np.empty(bands, np.uint64), np.empty((7, 2 * count + around))
+    bands, count = len(power), len(power) * size.shape[1]
+    packed = aligned((-(-count // SINGLES), _ROWS, SINGLES), np.float32)
+    sums, planes = aligned((_BLOCK, SINGLES), np.float32), np.empty((2, bands, _WIDEST), np.float32)
+    seen, edges = np.empty(bands, np.uint64), np.empty((7, 2 * count + _WIDEST))
+    scratch = (packed, sums, planes, seen, edges, x.astype(np.float32))
+    _radiate(vertices, centres, normals, size, power, x, lines, out, scratch)
+
+
+@kernel
+def _radiate(
+    vertices: Any,
+    centres: Any,
+    normals: Any,
+    size: Any,
+    power: Any,
+    x: Any,
+    lines: Any,
+    out: Any,
+    scratch: Any,
+) -> None:
+    packed, sums, planes, seen, edges, single_x = scratch
+    _pack(centres, normals, size, power, packed)
+    greatest = 0.0
+    for each in power:
+        greatest = max(greatest, each)
     for line in range(len(lines)):
         y, z, normal_y, normal_z = lines[line, 0], lines[line, 1], lines[line, 2], lines[line, 3]
-        for e in range(count):
-            dy, dz = y - centre[1, e], z - centre[2, e]
-            facing[e] = normal[1, e] * dy + normal[2, e] * dz
-            across[e] = dy * dy + dz * dz
-            weight[e] = emitted[e] * max(-(normal_y * dy + normal_z * dz), 0.0)
-        near_from, near_to = math.inf, -math.inf
-        for e in range(count):
-            if across[e] < reach[e]:
-                half = math.sqrt(reach[e] - across[e])
-                near_from = min(near_from, centre[0, e] - half)
-                near_to = max(near_to, centre[0, e] + half)
-        for n in range(len(x)):
-            here = np.float32(x[n])
+        near_from, near_to = _aim(packed, y, z, normal_y, normal_z)
+        if near_from < near_to:
+            _face(centres, normals, y, z, planes)
+        n = 0
+        while n < len(x):
+            stop = n + 1
             if near_from < x[n] < near_to:
-                _look(here, centre_x, normal_x, facing, seen)
+                _look(x[n], planes, seen)
                 listed = _outline(vertices, seen, power, edges)
                 out[line, n] = _edge_sum(edges, listed, (x[n], y, z, normal_y, normal_z))
             else:
-                out[line, n] = _point_sum(here, centre_x, normal_x, facing, across, weight)
+                while stop < min(n + _BLOCK, len(x)) and not near_from < x[stop] < near_to:
+                    if x[stop] < x[stop - 1]:
+                        break
+                    stop += 1
+                _point_sums(packed, single_x, n, stop, sums, out[line])
+            n = stop
+        for n in range(len(x)):
+            out[line, n] = min(max(out[line, n], 0.0), greatest)

@@ -32,6 +32,7 @@ import numpy as np
 
 from tunnelkit import units
 from tunnelkit.fire.pool import equivalent_pool, flame_height
+from tunnelkit.flux import _gas
 from tunnelkit.flux.solid import (
     CLEARANCE,
     Flame,
@@ -46,8 +47,6 @@ from tunnelkit.flux.source import Source
 from tunnelkit.study.section import Section
 from tunnelkit.units import Array
 
-#: W/m²K: Eurocode 1's coefficient, as in Zhu et al. (2020), section 5.4. Not fitted.
-_CONVECTION = 25.0
 #: Area over height squared, across the sections of the fit (rounded outwards).
 FITTED_FULLNESS = (0.98, 1.222)
 
@@ -89,12 +88,6 @@ def dimensionless_hrr(hrr: Array | float, headroom: float) -> Array | float:
     return 1000 * hrr / (units.AIR_ENTHALPY * math.sqrt(units.GRAVITY) * headroom**2.5)
 
 
-def _glow(rise: Array | float) -> Array:
-    """A black body's radiation in kW/m², net of the ambient."""
-    ambient = units.AMBIENT + units.KELVIN
-    return units.STEFAN_BOLTZMANN / 1000 * (np.square(np.square(ambient + rise)) - ambient**4)
-
-
 class CalibratedNatural(Source):
     """See the module's description."""
 
@@ -120,21 +113,25 @@ class CalibratedNatural(Source):
         self.flame = Flame(surface, powers, pool, free_height, state, {})
 
     def _flux(self, x: Array, s: Array) -> tuple[Array, Array]:
-        c, liner = self.constants, self.section._outline(s)
-        headroom = self.section.height - self.base
-        along, below = x[:, None] / headroom, (self.section.height - liner.z) / headroom
-        plume = float(self.section._outline(np.array(self._core)).z.min()) - self.base
-        aside = s - np.clip(s, self._core[0], self._core[1])
-        squared = (x[:, None] / plume) ** 2 + (c.across * aside / plume) ** 2
-        core = (headroom / plume) ** 2.5 * c.core / (1 + squared / c.core_radius**2)
-        fullness = self.section.area / self.section.height**2
-        crowding = np.clip(fullness, *FITTED_FULLNESS) / fullness
-        layer = crowding * c.layer * np.exp(-((below / c.layer_depth) ** 2))
-        layer = layer / np.sqrt(1 + (along / c.layer_length) ** 2)
-        unlimited = dimensionless_hrr(self.hrr, headroom) * (core + layer)
-        rise = unlimited / (1 + (unlimited / c.flame_rise) ** c.sharpness) ** (1 / c.sharpness)
-        transfer = (_CONVECTION + c.impingement * np.exp(-squared / c.impingement_radius**2)) / 1000
-
-        flame = radiation(self.flame, x, liner)
-        unsaturated = 1 - flame / (_glow(c.flame_rise) + transfer * c.flame_rise)
-        return flame + unsaturated * _glow(rise), unsaturated * transfer * rise
+        section, c = self.section, self.constants
+        liner, headroom = section._outline(s), section.height - self.base
+        plume = headroom
+        if any(self._core):
+            plume = float(section._outline(np.array(self._core)).z.min()) - self.base
+        aside = s - np.minimum(np.maximum(s, self._core[0]), self._core[1])
+        fullness = section.area / section.height**2
+        crowding = min(max(fullness, FITTED_FULLNESS[0]), FITTED_FULLNESS[1]) / fullness
+        size = float(dimensionless_hrr(self.hrr, headroom))
+        gas = _gas.Gas(
+            size * (headroom / plume) ** 2.5 * c.core,
+            size * crowding * c.layer,
+            c.core_radius * plume,
+            c.layer_length * headroom,
+            c.layer_depth * headroom,
+            c.impingement_radius * plume,
+            *map(float, (c.across, c.flame_rise, c.sharpness, c.impingement)),
+        )
+        flame = radiation(self.flame, x, liner).T
+        convective = np.empty_like(flame)
+        _gas.add_gas(gas, x, aside, section.height - liner.z, flame, convective)
+        return flame.T, convective.T

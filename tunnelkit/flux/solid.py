@@ -19,8 +19,8 @@ _DOME_ANGLE = np.linspace(0, np.pi / 2, DOME_RINGS + 1)[1:]
 #: A half ellipsoid's rings above its base: height and radius, both as shares.
 DOME_RISE, DOME_RADIUS = np.sin(_DOME_ANGLE), np.append(np.cos(_DOME_ANGLE[:-1]), 0.0)
 
-#: Pairs of element and target below which a second thread costs more than it saves.
-_WORTH_A_THREAD = 500_000
+#: Pairs of element and target in a task. With fewer, a second thread costs more than it saves.
+_WORTH_A_THREAD = 8_000_000
 
 
 class Rings(NamedTuple):
@@ -42,6 +42,7 @@ class Surface(NamedTuple):
     normals: Array
     area: Array
     size: Array
+    band_area: Array
 
     @classmethod
     def of(cls, rings: Rings) -> "Surface":
@@ -50,7 +51,7 @@ class Surface(NamedTuple):
     @property
     def part_areas(self) -> Array:
         """The areas of the body and of the dome."""
-        return np.array([self.area[:-DOME_RINGS].sum(), self.area[-DOME_RINGS:].sum()])
+        return np.add.reduceat(self.band_area, (0, len(self.band_area) - DOME_RINGS))
 
 
 class Flame(NamedTuple):
@@ -67,7 +68,7 @@ class Flame(NamedTuple):
     @property
     def band_powers(self) -> Array:
         """The emissive power of each band of elements, from the base up."""
-        return np.repeat(self.powers, [len(self.surface.area) - DOME_RINGS, DOME_RINGS])
+        return self.powers.repeat((len(self.surface.area) - DOME_RINGS, DOME_RINGS))
 
 
 def confine(free_height: float, room: float) -> tuple[float, float, str]:
@@ -121,12 +122,15 @@ def squeeze(rings: Rings, section: Section, offset: float) -> Rings:
     )
 
 
+_INWARDS = np.linspace(0, 1, 8, endpoint=False) ** 0.5
+#: Each ring of the underside, over the lowest ring: its z, centre, side, length and width.
+_UNDERSIDE = np.array([*[np.ones_like(_INWARDS)] * 3, _INWARDS, _INWARDS])
+
+
 def closed_below(rings: Rings) -> Rings:
     """The flame with a flat underside."""
-    inwards = np.linspace(0, 1, 8, endpoint=False) ** 0.5
-    z, centre, side = (np.r_[np.full_like(inwards, v[0]), v] for v in rings[:3])
-    length, width = (np.r_[inwards * v[0], v] for v in (rings.half_length, rings.half_width))
-    return Rings(z, centre, side, length, width, rings.around)
+    table = np.array(rings[:5])
+    return Rings._make([*np.concatenate((table[:, :1] * _UNDERSIDE, table), axis=1), rings.around])
 
 
 def fit(
@@ -144,20 +148,17 @@ def radiation(flame: Flame, x: Array, liner: Outline) -> Array:
     """The flame's radiation on (x, s), in kW/m². It never exceeds the largest emissive power."""
     shape, power = flame.surface, flame.band_powers
     if not flame.powers[1]:  # A dark dome need not be summed.
-        shape = Surface._make(np.ascontiguousarray(part[..., :-DOME_RINGS, :]) for part in shape)
         power = power[:-DOME_RINGS]
-    lines = np.column_stack(liner)
+    lines = np.array(liner).T.copy()
     flux = np.empty((len(lines), len(x)))
-    parts = min(_parallel.THREADS, len(lines), 1 + flux.size * shape.area.size // _WORTH_A_THREAD)
+    step = max(_WORTH_A_THREAD // (len(x) * len(power) * shape.area.shape[1] + 1), 1)
 
-    def solve(part: int) -> None:
-        # Alternate lines, since those at the crown are nearest to the flame and cost the most.
-        mine = np.ascontiguousarray(lines[part::parts])
-        out = np.empty((len(mine), len(x)))
-        _kernels.radiate(
-            shape.vertices, shape.centres, shape.normals, shape.size, power, x, mine, out
-        )
-        flux[part::parts] = out
+    def solve(part: slice) -> None:
+        given = (shape.vertices, shape.centres, shape.normals, shape.size, power)
+        _kernels.radiate(*given, x, lines[part], flux[part])
 
-    _parallel.for_each(solve, range(parts))
-    return flux.T.clip(0, flame.powers.max())
+    if step >= len(lines):
+        solve(slice(None))
+    else:
+        _parallel.for_each(solve, _parallel.chunks(len(lines), step))
+    return flux.T

@@ -14,6 +14,8 @@ from tunnelkit.study.scenario import BASE_HEIGHT
 from tunnelkit.study.tunnel import Tunnel
 from tunnelkit.units import Array, Value
 
+_FIRES_PER_TASK = 8
+
 
 def _targets(setting: Setting, x: Value, s: Value) -> tuple[Array, Array, list[str]]:
     """The points asked for, or else the mesh, and any caveat about them."""
@@ -31,6 +33,26 @@ def _targets(setting: Setting, x: Value, s: Value) -> tuple[Array, Array, list[s
     if x is not None and (along.min() < first or along.max() > last):
         return along, around, [f"Some x lie outside the portals, at {first:g} and {last:g} m."]
     return along, around, []
+
+
+def _batch(setting: Setting, rates: list[float], x: Array, s: Array) -> tuple[Array, float]:
+    """The total, radiative and convective flux on (sample, x, s), and the greatest total."""
+    flux, peaks = np.empty((3, len(rates), len(x), len(s))), []
+    first = setting.source(rates[0])
+    along, around, index = first.fold(x, s)
+
+    def solve(part: slice) -> None:
+        sources = [setting.source(hrr) for hrr in rates[part][not part.start :]]
+        folded = np.empty((3, part.stop - part.start, len(along), len(around)))
+        for n, source in enumerate(sources if part.start else [first, *sources]):
+            folded[1, n], folded[2, n] = source._flux(along, around)
+        peaks.append(np.add(folded[1], folded[2], out=folded[0]).max())
+        for values, whole in zip(folded, flux, strict=True):
+            values.reshape(len(values), -1).take(index, axis=1, out=whole[part], mode="clip")
+
+    size = min(-(-len(rates) // _parallel.THREADS), _FIRES_PER_TASK)
+    _parallel.for_each(solve, _parallel.chunks(len(rates), size))
+    return flux, max(peaks)
 
 
 def heat_flux(
@@ -89,15 +111,9 @@ def heat_flux(
     rates = units.HRR.array("hrr", hrr)
     along, around, caveats = _targets(setting, x, s)
 
-    flux = np.empty((2, rates.size, len(along), len(around)))
-
-    def solve(sample: int) -> None:
-        flux[:, sample] = setting.source(float(rates.flat[sample])).flux(along, around)
-
-    _parallel.for_each(solve, range(rates.size))
-    radiative, convective = np.moveaxis(flux, 1, -1) if rates.ndim else flux[:, 0]
-    total = radiative + convective
-    caveats += setting.caveats(rates, total.max())
+    flux, peak = _batch(setting, rates.ravel().tolist(), along, around)
+    total, radiative, convective = np.moveaxis(flux, 1, -1) if rates.ndim else flux[:, 0]
+    caveats += setting.caveats(rates, peak)
     warn_all(caveats)
 
     sampled = ("sample",) * rates.ndim

@@ -103,7 +103,7 @@ class PublishedTilted(Source):
         compression = min(_MEMORIAL_AREA / section.area, 1.0)  # Eq. 28
         radiated = 0.35 * math.exp(-0.05 * pool.diameter) * 1000 * hrr  # Eq. 30
         free = _leaning(pool, wind, compression, base, 0.4 * free_height, free_height)
-        power = radiated / Surface.of(free).area.sum()  # Eq. 29
+        power = radiated / Surface.of(free).band_area.sum()  # Eq. 29
 
         body, height, state = confine(free_height, headroom(section, base, wind.length))
         rings = _leaning(pool, wind, compression, base, body, height)

@@ -224,8 +224,10 @@ def _expose(wall: Wall, nodes: Nodes, lanes: Lanes, lane: int, flux: float, gas:
 
 def conduct(wall: Wall, loads: Loads, out: Output, first: int, stop: int) -> bool:
     """Solve the slabs `first` to `stop - 1`. Returns False if a solution stops being finite."""
-    nodes = Nodes(*aligned((len(Nodes._fields), len(wall.depth), LANES)))
-    lanes = Lanes(*aligned((len(Lanes._fields), LANES)))
+    by_node = aligned((len(Nodes._fields), len(wall.depth), LANES))
+    by_lane = aligned((len(Lanes._fields), LANES))
+    by_node[:] = by_lane[:] = 0.0
+    nodes, lanes = Nodes(*by_node), Lanes(*by_lane)
     return _conduct(wall, loads, out, first, stop, nodes, lanes, np.zeros(LANES, CLOCK))
 
 

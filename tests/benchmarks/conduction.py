@@ -1,25 +1,18 @@
-"""2,000 two-hour slabs in `tk.heat_liner` against one in magnelPy.
+"""2,000 two-hour slabs in `tk.heat_liner`, against one in magnelPy."""
 
-Install the `benchmark` extra and run `python tests/benchmarks/conduction.py`. The target is a ratio
-of 5,000 per slab.
-"""
-
-import statistics
 import time
-import timeit
+from functools import partial
 
 import numpy as np
-from magnelPy.SFE import ThermalTools as magnel
+from measuring import agree, memory, not_run, ratio, seconds
 
 import tunnelkit as tk
 
-SLABS = 2000
 
-
-def magnel_slab():
-    """The face after 2 h of ISO 834, at magnelPy's own 1 mm, 0.1 s, and properties every 1 s."""
+def magnel_slab(magnel, duration):
+    """The face at the end of ISO 834, at magnelPy's own 1 mm, 0.1 s, and properties every 1 s."""
     cells, faces = np.full(200, 20.0), (20.0, 20.0)
-    for step, gas in enumerate(20 + 345 * np.log10(8 * np.arange(1, 72_001) / 600 + 1)):
+    for step, gas in enumerate(20 + 345 * np.log10(8 * np.arange(1, 10 * duration + 1) / 600 + 1)):
         if step % 10 == 0:
             capacity = magnel.concreteVolumetricHeat(cells, moisture=1.5)
             conductivity = magnel.concreteConductivity(cells)
@@ -30,32 +23,28 @@ def magnel_slab():
     return faces[0]
 
 
-def main():
+def rows(quick):
+    slabs, duration = (16, 300) if quick else (2000, 7200)
     liner, mixed = tk.Liner(thickness=0.2), tk.Liner(thickness=0.2, concrete=tk.Concrete.sampled())
-    fluxes = np.linspace(20, 300, SLABS)
+    heat = partial(tk.heat_liner, duration=duration)
+    iso = {"gas": "iso834", "spalling": False}
     cases = {
-        "ISO 834, the same slab": (liner, {"gas": "iso834", "samples": SLABS, "spalling": False}),
-        "ISO 834, sampled concrete": (
-            mixed,
-            {"gas": "iso834", "samples": SLABS, "spalling": False},
-        ),
-        "20 to 300 kW/m2": (liner, {"flux": fluxes, "spalling": False}),
-        "20 to 300 kW/m2, spalling": (liner, {"flux": fluxes}),
+        "ISO 834": partial(heat, liner, samples=slabs, **iso),
+        "ISO 834, sampled concrete": partial(heat, mixed, samples=slabs, **iso),
+        "20 to 300 kW/m², spalling": partial(heat, liner, flux=np.linspace(20, 300, slabs)),
     }
-    ours = tk.heat_liner(liner, gas="iso834", duration="2 h", spalling=False)
-    start = time.perf_counter()
-    theirs = magnel_slab()
-    baseline = time.perf_counter() - start
-    face = float(ours.surface_temperature[-1])
-    print(f"magnelPy takes {baseline:.2f} s; its face ends at {theirs:.1f} C, ours at {face:.1f} C")
-    for name, (slab, options) in cases.items():
-
-        def call(slab=slab, options=options):
-            return tk.heat_liner(slab, duration="2 h", **options)
-
-        each = statistics.median(timeit.repeat(call, number=1, repeat=5)) / SLABS
-        print(f"{name:28} {1000 * each:.3f} ms a slab  ratio {baseline / each:,.0f}")
-
-
-if __name__ == "__main__":
-    main()
+    face = float(heat(liner, **iso).surface_temperature[-1])
+    each = {name: seconds(call, 1 if quick else 5) / slabs for name, call in cases.items()}
+    peak = memory(f"Peak memory, {slabs:,} slabs")
+    try:
+        from magnelPy.SFE import ThermalTools as magnel
+    except ImportError:
+        yield not_run("Against magnelPy", 'it is not installed: `pip install -e ".[benchmark]"`')
+    else:
+        start = time.perf_counter()
+        theirs = magnel_slab(magnel, duration)
+        plain = time.perf_counter() - start
+        agree("the face's temperature in K", abs(theirs - face), 5)
+        for name, ours in each.items():
+            yield ratio(f"A slab among {slabs:,} against magnelPy: {name}", plain, ours, 20_000)
+    yield peak

@@ -1,23 +1,18 @@
-"""A whole `tk.heat_flux` call against plain NumPy broadcasting of Eq. 11.
+"""A whole `tk.heat_flux` call on 27 × 143 panels, against plain NumPy broadcasting of Eq. 11."""
 
-Run with `python tests/benchmarks/flux.py`. The target is a ratio of 200.
-"""
-
-import statistics
-import timeit
-import warnings
 from functools import partial
 
 import numpy as np
+from measuring import agree, memory, ratio, seconds
 
 import tunnelkit as tk
 
 TUNNEL = tk.Tunnel(section=tk.Horseshoe(width=8.77, height=7.87), length=854)
-
-
-def seconds(call, repeat):
-    call()
-    return statistics.median(timeit.repeat(call, number=1, repeat=repeat))
+MODELS = {
+    "calibrated": {},
+    "published": {"model": "published"},
+    "longitudinal": {"ventilation": "longitudinal"},
+}
 
 
 def broadcast(centres, normals, emitted, targets, facing):
@@ -28,8 +23,8 @@ def broadcast(centres, normals, emitted, targets, facing):
     return (from_flame * from_liner / (squared * squared)) @ emitted / np.pi
 
 
-def main():
-    warnings.simplefilter("ignore", tk.RangeWarning)
+def baseline(quick):
+    """The seconds that NumPy takes for the 3,240 elements of a published flame of 30 MW."""
     ours = tk.heat_flux(TUNNEL, 30, model="published")
     flame = tk.flame(TUNNEL, 30, model="published").stack(element=("band", "sector"))
     x, s = (grid.ravel() for grid in np.meshgrid(ours.x, ours.s, indexing="ij"))
@@ -43,16 +38,21 @@ def main():
         np.column_stack((0 * x, liner.normal_y, liner.normal_z)),
     )
     gap = np.abs(plain() - ours.radiative.values.ravel())
-    baseline = seconds(plain, 5)
-    print(f"{flame.sizes['element']} elements, {len(x)} panels; NumPy takes {baseline:.2f} s")
-    print(
-        f"At 30 MW the two differ by {np.median(gap):.0e} kW/m2 (median), {gap.max():.1f} at most"
-    )
-    for options in ({}, {"model": "published"}, {"ventilation": "longitudinal"}):
-        for hrr in (30, 100, 200, 300):
-            call = seconds(partial(tk.heat_flux, TUNNEL, hrr, **options), 200)
-            print(f"{options!s:32} {hrr:3} MW  {1000 * call:5.2f} ms  ratio {baseline / call:4.0f}")
+    agree("the flux in kW/m²", gap.max(), 1e-3)
+    return seconds(plain, 1 if quick else 5)
 
 
-if __name__ == "__main__":
-    main()
+def rows(quick):
+    rates = np.linspace(30, 300, 10 if quick else 1000)
+    alone, together = {}, {}
+    for name, options in MODELS.items():
+        call = partial(tk.heat_flux, TUNNEL, **options)
+        call(30)
+        alone[name] = max(seconds(partial(call, hrr), 3 if quick else 50) for hrr in (30, 100, 300))
+        together[name] = seconds(partial(call, rates), 1 if quick else 3) / len(rates)
+    peak, plain = memory(f"Peak memory, {len(rates):,} fires"), baseline(quick)
+    for name, each in alone.items():
+        yield ratio(f"One fire, {name}, against NumPy", plain, each, 200)
+    for name, each in together.items():
+        yield ratio(f"A fire among {len(rates):,}, {name}", plain, each, 1000)
+    yield peak

@@ -1,15 +1,10 @@
-"""A million samples for 0 to 10 fans, against a loop of brentq over the same balance in NumPy.
+"""A million samples for 0 to 10 fans, against a loop of brentq over the same balance in NumPy."""
 
-The targets are 300 times faster for each sample, and 1 GB. Run with
-`python tests/benchmarks/reliability.py [SAMPLES]`, on Linux.
-"""
-
-import resource
-import sys
 import time
-import warnings
+from functools import partial
 
 import numpy as np
+from measuring import agree, memory, ratio, seconds
 from scipy.optimize import brentq
 
 import tunnelkit as tk
@@ -19,7 +14,6 @@ TUNNEL = STUDY.tunnel
 AREA, PERIMETER, DENSITY, AMBIENT, CAPACITY = 55.0, 32.0, 1.2, 293.15, 1005.0
 STARTS, ENDS, GRADES = np.array([0.0, 1000]), np.array([1000.0, 2000]), np.array([-0.02, 0.02])
 THRUST = 0.8 * DENSITY * np.pi / 4 * 1.1**2 * 30**2
-LOOPED = 300
 
 
 def balance(u, hrr, fire, wind, fans):
@@ -43,28 +37,20 @@ def fails(critical, *case):
         return True
 
 
-def main(samples="1000000"):
-    warnings.simplefilter("ignore", tk.RangeWarning)
-    tk.ventilation_reliability(STUDY, samples=10)
-    start, cpu = time.perf_counter(), time.process_time()
-    result = tk.ventilation_reliability(STUDY, fan_counts=range(11), samples=int(samples))
-    whole, cpu = time.perf_counter() - start, time.process_time() - cpu
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+def rows(quick):
+    samples, looped = (1000, 20) if quick else (1_000_000, 500)
+    analyse = partial(tk.ventilation_reliability, STUDY, fan_counts=range(11))
+    analyse(samples=10)
+    whole = seconds(partial(analyse, samples=samples), 1 if quick else 2)
+    few = analyse(samples=samples).isel(sample=slice(looped))
+    peak = memory(f"Peak memory, {samples:,} samples", 1)
 
-    few = result.isel(sample=slice(LOOPED))
     names = ("critical_velocity", "hrr", "fire_position", "wind_pressure")
     cases = list(zip(*(few[name].values.tolist() for name in names), strict=True))
     layouts = [(np.arange(count) + 0.5) * 2000 / max(count, 1) for count in range(11)]
-    start, loop_cpu = time.perf_counter(), time.process_time()
-    looped = [[fails(*case, fans) for case in cases] for fans in layouts]
-    loop, loop_cpu = time.perf_counter() - start, time.process_time() - loop_cpu
-
-    scale = int(samples) / len(cases)
-    print(f"{int(samples):,} samples, 0 to 10 fans: {whole:.2f} s, {peak:.2f} GB at the peak")
-    print(f"brentq: {1e6 * loop / len(cases) / 11:.0f} µs for each sample and number of fans")
-    print(f"ratio: {scale * loop / whole:.0f}, and {scale * loop_cpu / cpu:.0f} in processor time")
-    print(f"the same verdict in {100 * (few.failed.values == looped).mean():.2f} % of the trials")
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+    start = time.perf_counter()
+    verdicts = [[fails(*case, fans) for case in cases] for fans in layouts]
+    plain = (time.perf_counter() - start) / looped
+    agree("the share of the verdicts", (few.failed.values != verdicts).mean(), 0.005)
+    yield ratio("A sample for 0 to 10 fans, against `brentq`", plain, whole / samples, 1000)
+    yield peak

@@ -1,16 +1,15 @@
 """556 scenarios of 15 minutes in 1 km, against the same scheme in plain NumPy, one at a time.
 
-Run `python tests/benchmarks/smoke.py`. The target is a ratio of 20, and about ten seconds on two
-cores. NumPy runs every 28th scenario, or all of them with `--all`. It takes its inputs from the
-same records as the kernel, and covers one tube with jet fans.
+NumPy runs every 28th scenario. It takes its inputs from the same records as the kernel, and covers
+one tube with jet fans.
 """
 
 import itertools
 import math
-import sys
 import time
 
 import numpy as np
+from measuring import agree, memory, ratio, seconds, within
 
 import tunnelkit as tk
 from tunnelkit.smoke import _layout as at
@@ -18,11 +17,11 @@ from tunnelkit.smoke import _setup
 from tunnelkit.smoke.batch import prepare, run, run_all
 from tunnelkit.smoke.growth import design_fire
 
-COUNT, G, CP = 556, 9.81, 1005.0
+G, CP = 9.81, 1005.0
 
 
-def scenarios(model):
-    """Pospisil et al.'s branches, thinned evenly to their number of runs."""
+def scenarios(model, count):
+    """Pospisil et al.'s branches, thinned evenly to `count` runs."""
     branches = itertools.product(
         (100.0, 300.0, 500.0, 700.0, 900.0),
         (-20.0, 0.0, 20.0),
@@ -33,7 +32,7 @@ def scenarios(model):
     )
     names = ("position", "wind_pressure", "state", "hrr", "growth", "failed")
     every = [model.scenario._replace(**dict(zip(names, row, strict=True))) for row in branches]
-    return [every[n] for n in np.linspace(0, len(every) - 1, COUNT).astype(int)]
+    return [every[n] for n in np.linspace(0, len(every) - 1, count).astype(int)]
 
 
 class Plain:
@@ -260,23 +259,21 @@ def difference(model, scenario, plain):
     return (abs(plain - ours).mean((0, 2)) / abs(ours).mean((0, 2))).max()
 
 
-def main():
-    study = tk.load_study("highway-lid")
-    model = prepare(study, 900)
-    every = scenarios(model)
+def least_visibility(model, every):
+    return run_all(model, every, lambda _, fields: fields.visibility.min())
+
+
+def rows(quick):
+    model = prepare(tk.load_study("highway-lid"), 900)
+    every = scenarios(model, 10 if quick else 556)
     run(model, every[0])
-    wall, cpu = time.perf_counter(), time.process_time()
-    run_all(model, every, lambda _, fields: fields.visibility.min())
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    some = every if "--all" in sys.argv else every[::28]
-    start = time.process_time()
+    whole = seconds(lambda: least_visibility(model, every), 1 if quick else 3)
+    peak, some = memory("Peak memory"), every[::28]
+    start = time.perf_counter()
     plain = [Plain(model, scenario).run() for scenario in some]
-    slow = (time.process_time() - start) * COUNT / len(some)
+    each = (time.perf_counter() - start) / len(some)
     worst = max(difference(model, *pair) for pair in zip(some, plain, strict=True))
-    print(f"{COUNT} scenarios in {model.position.size} cells: {wall:.2f} s ({cpu:.2f} s of CPU)")
-    print(f"NumPy, from {len(some)} of them: {slow:.0f} s; results differ by at most {worst:.1e}")
-    print(f"ratio: {slow / wall:.0f} ({slow / cpu:.0f} core for core)")
-
-
-if __name__ == "__main__":
-    main()
+    agree("the fields, relatively,", worst, 1e-6)
+    yield within(f"{len(every)} scenarios of 15 minutes in 1 km", whole, 10)
+    yield ratio("A scenario, against NumPy", each, whole / len(every), 20)
+    yield peak

@@ -164,6 +164,7 @@ SPELLINGS = [
     ("curve", "Time,Q (MW)\n0:00,0\n2:30,1.2505\n90:00,80\n", {"time_unit": "min"}),
     ("curve", "Время (s);Q (MW)\n0;0\n150;1,2505\n5400;80\n".encode("cp1251"), {}),
     ("curve", [["Time", "Q (MW)"], [at(0), 0], [at(0, 2, 30), 1.2505], [at(1, 30), 80]], {}),
+    ("curve", "t (min),30 MW,80 MW\n0,0,0\n2.5,1,1.2505\n90,30,80\n", {"column": "80 MW"}),
     ("curve", {"Old": [[0, 0], [9, 9]], "New": cells(CURVE)}, {"sheet": "new"}),
     ("curve", {"About": [["Test", 4]], "Fire": cells(CURVE)}, {}),
     ("counts", COUNTS + "Total,2570\nAverage,1285\nCounted by the county\n", {}),
@@ -192,6 +193,13 @@ SPELLINGS = [
         for hour, n in ((22, 950), (23, 1620))), {}),
     ("counts", "count_point_id,direction_of_travel,year,count_date,hour,cars,all_motor_vehicles\n"
                "7,N,2024,2024-03-13,22,900,950\n7,N,2024,2024-03-13,23,1500,1620\n", {}),
+    ("counts", "time,cars,trucks\n2024-03-13 22:00,900,50\n2024-03-13 23:00,1600,20\n", {}),
+    ("counts", "time,veh/5 min\n2024-03-13 22:00,79.16666667\n2024-03-13 23:00,135\n", {}),
+    ("counts", "Zeit;Kfz/Std\n13.3.24 22:00;900\n13.3.24 22:30;1000\n13.3.24 23:00;1620\n"
+               "13.3.24 23:30;1620\n", {}),
+    ("counts", "Date,Time,AM/PM,n\n2024-03-13,10:00,PM,950\n2024-03-13,11:00,PM,1620\n", {}),
+    ("counts", "timestamp,n\n1710363600,950\n1710367200,1620\n", {"timezone": "Europe/Berlin"}),
+    ("counts", "1 Hour,Flow,% Observed\n3/13/2024 22:00,950,100\n3/13/2024 23:00,1620,100\n", {}),
     ("counts", [["Date", "Time", "Count"], [DAY, at(22), 950], [None, at(23), 1620]], {}),
     ("counts", [["Date", "Time", "n"], [45364, 23 / 24, 950], [45364, dt.timedelta(1), 1620]], {}),
     ("counts", [["Time", "n"], [DAY.replace(hour=22), 950], ["13.03.2024 23:00", "1,620"]], {}),
@@ -217,11 +225,12 @@ SPELLINGS = [
              "260,20240313,23,90,12.5\n260,20240313,24,225,50\n", {"unit": "dm/s"}),
     ("wind", "STATIONS_ID;MESS_DATUM;F;D\n1;2024031322;1.25;90\n1;2024031323;5;225\n",
      {"timezone": "Europe/Berlin"}),
+    ("wind", WIND.replace("ion", "ion (to)").replace("90", "W").replace("225", "45"), {}),
     ("log", LOG + "Total,,1830,12500.5\n", {}),
     ("log", "Start,End,Duration,Repair cost\n(dd.mm.yyyy),,h,€\n"
             "13.03.2024 22:00,,30.5,12500.5\n", {}),
     ("log", "Start;Duration;Repair cost\n13.03.2024 22.00 Uhr;30:30;12.500,50 €\n", {}),
-    ("log", 'Start,Duration,Repair cost\n"Wed, March 13, 2024 at 10pm","1,830","$12,500.50"\n', {}),
+    ("log", 'Start,Duration/min,Repair cost\n"March 13, 2024 at 10pm","1,830","$12,500.50"', {}),
     ("log", "Start,Duration (mm:ss),Repair cost\n2024-03-13 22:00,1830:00,12500.5\n", {}),
     ("log", "Start,Duration,Repair cost\n2024-03-13 22:00,1 days 06:30:00,12500.5\n", {}),
     ("log", "Start,End,Repair cost\n2024-03-13T21:00Z,2024-03-15T03:30Z,12500.5\n",
@@ -254,6 +263,11 @@ DOUBTS = [
     ("counts", "".join(f"24-01-{d} 0{h}:00,5\n" for d in (13, 14, 15) for h in "01"),
      "start with the year"),
     ("counts", "date,hour,count\n130124,1,5\n130124,2,5\n140124,1,5\n", "start with the year"),
+    ("curve", "t (s),HRR x 1000 (kW)\n0,0\n600,9\n", "scales.*unit="),
+    ("curve", CURVE + "about 600,\n", "line 5"),
+    ("counts", COUNTS.replace("count", "cumulative count"), "not a count"),
+    ("counts", COUNTS.replace("count", "veh/day"), "not a count"),
+    ("counts", "time,car count,bus,hgv\n2024-03-13 1:00,9,1,2\n2024-03-13 2:00,8,1,2\n", "column="),
     ("counts", "date,time,count\n2024-03-13,23:00,5\n,00:00,6\n", "line 3"),
     ("wind", "date speed direction gust\n2024-03-13 2 90 4\n2024-03-14 80 5\n2024-03-15 2 9 4\n",
      "line 3 has fewer cells"),
@@ -288,6 +302,8 @@ def test_what_could_be_misread_is_refused(read, kind, content, message):
         ("curve", "time,hrr (MW)\n0,0\n480,8\n", "lasts 480 s.*time_unit="),
         ("curve", "time,hrr (MW)\n14:05:00,0\n14:35:00,8\n", "times of day"),
         ("wind", "time,wspd,wdir\n2024-03-13,18,90\n", "m/s is taken.*unit="),
+        ("counts", COUNTS.replace("count", "veh/h/lane"), "for one lane"),
+        ("log", "Start,Duration\n2024-03-13 22:00,0.0625\n", "taken as minutes"),
         ("log", "Start,End\n2024-03-30 22:00,2024-03-31 05:00\n", "row 2.*timezone="),
         ("log", "Start,End\n2024-03-13 22:00,2024-03-14\n", "start of that day"),
         ("log", "Start,End\n2024-03-13,2024-03-13 02:00\n", "midnight taken"),
@@ -309,6 +325,18 @@ def test_what_could_be_misread_is_refused(read, kind, content, message):
 def test_what_has_to_be_assumed_is_said(read, kind, content, message):
     with pytest.warns(tk.RangeWarning, match=message):
         read(kind, content)
+
+
+def test_counts_with_a_row_for_each_day(read):
+    def row(cells):
+        return ",".join(map(str, cells))
+
+    ending = f"Date,Dir,{row(range(1, 25))},Total\n"
+    ending += f"3/13/24,N,{row(range(24))},276\n3/13/24,S,{row([100] * 24)},2400\n"
+    beginning = [["Date", *map(at, range(24))], [DAY, *range(100, 124)]]
+    for counts in (read("counts", ending), read("counts", beginning)):
+        assert stamps(counts)[::23] == ["03-13 00:00", "03-13 23:00"]
+        assert rounded(counts.flow) == list(range(100, 124))
 
 
 def test_a_heading_settles_the_order_of_day_and_month(read):

@@ -11,7 +11,7 @@ from tunnelkit.errors import InputError, choice, instance, switch, warn_all
 from tunnelkit.io.files import PathLike, as_path
 from tunnelkit.io.intake.cells import plain, trimmed
 from tunnelkit.io.intake.dates import day_comes_first, is_date
-from tunnelkit.io.intake.headings import CLOCK_LAYOUT, known_unit, split_unit
+from tunnelkit.io.intake.headings import CLOCK_LAYOUT, LONGEST, known_unit, split_unit
 from tunnelkit.io.intake.numbers import decimal_mark
 from tunnelkit.io.intake.options import Options, read_named
 from tunnelkit.io.intake.sheets import Sheet, read_sheets
@@ -75,7 +75,7 @@ def _unit(heading: str) -> float | None:
 def _header(cells: list[str]) -> _Header | None:
     header = _Header({}, {}, {}, {})
     for column, cell in enumerate(cells):
-        if not cell:
+        if not cell or len(cell) > LONGEST:
             continue
         unit = _unit(cell)
         bare = plain(split_unit(cell)[0] if unit else re.sub(r"[(\[].*?[)\]]", "", cell))
@@ -92,7 +92,7 @@ def _header(cells: list[str]) -> _Header | None:
             header.others[column] = cell
         else:
             header.columns[name], header.headings[name] = column, cell
-            header.units[name] = unit or 1.0
+            header.units.update({name: unit} if unit else {})
     ends = {"end", "total"} & set(header.columns)
     return header if "start" in header.columns and ends else None
 
@@ -203,6 +203,11 @@ def read_entries(
         "the normal limit."
         for heading in dict.fromkeys(heading for line in lines for heading in line.others)
         if re.search("lane|speed", plain(heading))
+    ]
+    notes += [
+        f"The column {heading!r} gives no known unit, so its numbers are taken as minutes. Head it "
+        "with (min), (h) or (s)."
+        for heading in dict.fromkeys(h for line in lines for h in line.row.unchecked_minutes())
     ]
     entries, unsure = [], []
     calendar, mark = _calendar(lines, sheets[0].options), _decimal_mark(lines, sheets[0])

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from tunnelkit.errors import InputError, instance, warn_all
 from tunnelkit.io.files import PathLike, as_path
 from tunnelkit.io.intake.cells import Native, heading_text, is_comment, is_value
 from tunnelkit.io.intake.dates import read_clock_span
-from tunnelkit.io.intake.headings import CLOCK_LAYOUT, known_unit, split_unit
+from tunnelkit.io.intake.headings import CLOCK_LAYOUT, SCALED, known_unit, split_unit
 from tunnelkit.io.intake.options import Options
 from tunnelkit.io.intake.sheets import Sheet, only_sheet, read_sheets
 from tunnelkit.io.intake.table import Table, heading_row, in_cell, table_from
@@ -38,14 +39,18 @@ class _Column(NamedTuple):
     unit: str | None
 
 
-def _is_numeric(cell: str) -> bool:
-    return bool(_LOOKS_NUMERIC.fullmatch(cell) or in_cell(cell))
-
-
 def _first_line(sheet: Sheet) -> int | None:
     """The line at which the numbers begin."""
     body = {line: cells for line, cells in sheet.top().items() if not is_comment(cells)}
-    data = [line for line, cells in body.items() if sum(map(_is_numeric, cells)) >= 2]
+    is_numeric: Callable[[str], object]
+    # Cells such as "30 MW" are values only in a file that has no bare numbers; else they head them.
+    for is_numeric in (
+        _LOOKS_NUMERIC.fullmatch,
+        lambda c: _LOOKS_NUMERIC.fullmatch(c) or in_cell(c),
+    ):
+        data = [n for n, cells in body.items() if sum(bool(is_numeric(c)) for c in cells) >= 2]
+        if len(data) >= 2:
+            break
     for line, cells in body.items() if data else ():
         if line < data[-1] and line not in data and any(map(_TIME.match, cells)):
             # Above the headings, a label with numbers beside it is a part of the title.
@@ -57,13 +62,17 @@ def _first_line(sheet: Sheet) -> int | None:
         return None
     # Rows just above with a number in one of the table's columns belong to it, so that a damaged
     # first row is reported and not taken for a heading.
-    numeric = [n for n, cell in enumerate(body[data[0]]) if _is_numeric(cell)]
+    numeric = [n for n, cell in enumerate(body[data[0]]) if is_numeric(cell)]
     start = data[0]
     for line in reversed([n for n in body if n < start]):
         cells = body[line]
         if any(map(_TIME.match, cells)):
             break
-        if not any(_is_numeric(cell) for n, cell in enumerate(cells) if n in numeric):
+        if not any(
+            is_numeric(cell) or (n == numeric[0] and in_cell(cell))
+            for n, cell in enumerate(cells)
+            if n in numeric
+        ):
             break
         start = line
     return start
@@ -260,6 +269,12 @@ def read_fire_curve(
     sheets = read_sheets(source, options, spaces=True, labels=False)
     table = _table(*only_sheet(source, sheets, _first_line, _NO_TABLE))
     clock, chosen = _pick(table, column)
+    for found, given, option in ((clock, time_unit, "time_unit"), (chosen, unit, "unit")):
+        if not given and SCALED.search(table.labels[found.number]):
+            raise InputError(
+                f"{source}: the heading {found.label!r} scales its numbers. Give {option}= with "
+                "the unit that they are in."
+            )
     clock = clock._replace(unit=known_unit(time_unit or "") or time_unit or clock.unit)
     chosen = chosen._replace(unit=unit or chosen.unit)
     name = _quantity(chosen, table)

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from tunnelkit.errors import InputError
 from tunnelkit.io.intake.cells import MISSING, plain
 from tunnelkit.io.intake.dates import When, names_utc, read_minutes, read_when
-from tunnelkit.io.intake.numbers import read_number
+from tunnelkit.io.intake.numbers import marks_of, read_number
 from tunnelkit.io.log_kinds import FIELDS, event_kind
 from tunnelkit.study.records import Closure
 
@@ -90,6 +90,12 @@ class Row:
         unit = self.units.get(name, 1.0)
         clock = unit == MINUTES_AND_SECONDS
         return self.read(name, lambda c: read_minutes(c, abs(unit), self._mark(c), clock), needed)
+
+    def unchecked_minutes(self) -> list[str]:
+        """The headings over bare numbers that no unit, and no end, shows to be minutes."""
+        names = _DURATIONS[1:] if self.text("end") else _DURATIONS
+        bare = [name for name in names if marks_of(self.text(name)) and self.text(name) != "0"]
+        return [self.headings[name] for name in bare if name not in self.units]
 
     def _mark(self, cell: str) -> str | None:
         """A log is typed by many hands, so the file's mark only settles what a cell leaves open."""

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,23 +10,24 @@ import xarray as xr
 from tunnelkit import results
 from tunnelkit.errors import InputError, warn_all
 from tunnelkit.io.files import PathLike, as_path
-from tunnelkit.io.intake.cells import MISSING, heading_name, is_value
+from tunnelkit.io.intake.cells import MISSING
 from tunnelkit.io.intake.options import Options
 from tunnelkit.io.intake.sheets import only_sheet, read_sheets
 from tunnelkit.io.intake.stamps import NO_TABLE, dated_table, find_dated, stamps
 from tunnelkit.io.intake.table import Table
+from tunnelkit.io.traffic_columns import (
+    STATION,
+    STREAM,
+    Layout,
+    find_layout,
+    hour_columns,
+    rate_period,
+)
 from tunnelkit.traffic.year import Indices
 from tunnelkit.units import Array
 from tunnelkit.vocabulary.traffic import WORDS
 
 _HOUR = 3600
-_COUNT = r".*(count|volume|flow|vehicle|\bveh|\bvph|traffic|\bkfz|anzahl|fahrzeug|\btotal\b).*"
-_NOT_COUNT = r"k .*|.*(speed|\bid\b|point|station|site|quality|flag|share|percent|%|county).*"
-_HEAVY = r".*(\blkw|\bhgv|truck|heavy|11[., ]6 ?m).*"
-_DIRECTION = r"\b((?:north|south|east|west|in|out) ?(?:bound)?|[nsew]b|(?:r|dir|direction) ?[12])\b"
-_STREAM = r"(?:travel )?dir(?:ection)?(?: of travel| name)?|richtung|lane(?: number)?|(?:fahr)?spur"
-_STATION = r"zst|(?:station|site|count point)(?: id| name| number)?"
-_RATE = r".*(/ ?h(ou)?r?\b|per h|\bvph\b|\bveh h\b).*"
 _NO_COUNT = dict.fromkeys(MISSING, np.nan)
 #: In place of a direction or a lane: the sum of the others.
 _ALL = re.compile(r"total|sum(me)?|all|both|combined|gesamt|beide|two.way|(all|both) .*")
@@ -40,58 +40,6 @@ _MOST = 60_000
 _DEAD = 12
 #: s. Rows that are closer than this are the same count, stamped twice.
 _JITTER = 300
-
-
-class _Layout(NamedTuple):
-    """The columns that add up to all vehicles, and to the heavy ones."""
-
-    name: str
-    counts: list[int]
-    heavy: list[int]
-    #: Whether the two columns of `counts` are the two directions.
-    directed: bool
-
-
-def _chosen(table: Table, column: str | Sequence[str]) -> list[int]:
-    wanted = [column] if isinstance(column, str) else column
-    if not isinstance(wanted, list | tuple) or not wanted:
-        raise InputError(f"column: got {column!r}. Give a heading, or a list of headings to add.")
-    return list(dict.fromkeys(table.column("column", name) for name in wanted))
-
-
-def _are_directions(table: Table, columns: list[int]) -> bool:
-    """Whether there are two columns, with names that differ in a direction alone."""
-    names = [table.names[n] for n in columns]
-    stems = {re.sub(_DIRECTION, "*", name) for name in names}
-    return len(set(names)) == len(names) == 2 and len(stems) == 1
-
-
-def _has_values(table: Table, column: int) -> bool:
-    return any(map(is_value, table.cells(column).values()))
-
-
-def _layout(table: Table, used: list[int], column: str | Sequence[str] | None) -> _Layout:
-    bast = table.named("kfz r1") + table.named("kfz r2")
-    webtris = table.named("total carriageway flow")
-    name = "BASt" if bast else "WebTRIS" if webtris else "table"
-    if column is not None:
-        counts = _chosen(table, column)
-        return _Layout(name, counts, [], _are_directions(table, counts))
-    skipped = used + table.named(_NOT_COUNT) + table.named(_STREAM) + table.named(_STATION)
-    free = [n for n in range(len(table.names)) if n not in skipped and _has_values(table, n)]
-    heavy = [n for n in table.named("lkw r[12]" if bast else _HEAVY) if n in free]
-    free = [n for n in free if n not in heavy]
-    named = [n for n in table.named(_COUNT) if n in free]
-    totals = [n for n in named if re.search(r"\b(total|all)\b", table.names[n])]
-    counts = bast or webtris or totals or named or free
-    directed = _are_directions(table, counts)
-    if len(counts) != 1 and not directed:
-        options = ", ".join(repr(table.headings[n]) for n in counts or free) or "none"
-        raise InputError(
-            f"{table.path}: cannot tell which column holds the count (candidates: {options}). "
-            "Give column= with its heading, or a list of headings to add."
-        )
-    return _Layout(name, counts, heavy if bast or webtris or len(heavy) == 1 else [], directed)
 
 
 def _values(table: Table, column: int) -> Array:
@@ -107,7 +55,7 @@ def _values(table: Table, column: int) -> Array:
 
 def _without_sums(table: Table) -> Table:
     """The table without its rows for all directions or all lanes, where it also has each."""
-    for column in table.named(_STREAM):
+    for column in table.named(STREAM):
         cells = table.cells(column)
         sums = {cell for cell in set(cells.values()) if _ALL.fullmatch(cell.lower())}
         if sums and (rows := {n: row for n, row in table.rows.items() if cells[n] not in sums}):
@@ -147,7 +95,7 @@ def _one_period(table: Table, seconds: Indices, period: int, ending: bool) -> No
 
 
 def _one_station(table: Table) -> None:
-    for column in table.named(_STATION):
+    for column in table.named(STATION):
         if len(found := sorted(set(table.cells(column).values()) - {""})) > 1:
             raise InputError(
                 f"{table.path}: {table.headings[column]!r} names {len(found)} counting stations, "
@@ -157,9 +105,11 @@ def _one_station(table: Table) -> None:
 
 def _by_period(table: Table, rows: pd.DataFrame) -> tuple[pd.DataFrame, int, int]:
     """Counts by period, added over directions and lanes; the hours repeated, and those at odds."""
-    streams = [f"stream{n}" for n in table.named(_STREAM)]
-    for column in table.named(_STREAM):
-        rows[f"stream{column}"] = [cell.lower() for cell in table.cells(column).values()]
+    streams = [f"stream{n}" for n in table.named(STREAM)]
+    for column in table.named(STREAM):
+        rows[f"stream{column}"] = np.repeat(
+            [cell.lower() for cell in table.cells(column).values()], len(rows) // len(table.rows)
+        )
     twice = rows.pop("twice").groupby(rows["start"]).any()
     grouped = rows.groupby(["start", *streams])
     starts = grouped.size().index.get_level_values("start")
@@ -252,25 +202,29 @@ def read_traffic(
     _one_station(table)
     bast = bool(table.named("kfz r[12]") and table.named("stunde"))
     when = stamps(table, yymmdd=bast)
-    layout = _layout(table, when.columns, column)
-    seconds = when.times.astype(np.int64)
-    period, ending = _period(table, seconds), when.ending
-    _one_period(table, seconds, period, ending)
-
-    counts = [_values(table, n) for n in layout.counts]
+    seconds, ending, twice = when.times.astype(np.int64), when.ending, when.twice
+    if column is None and (hours := hour_columns(table)) and not (seconds % (24 * _HOUR)).any():
+        layout, period, ending = Layout("table", hours, [], False), _HOUR, False
+        seconds = (seconds[:, None] + _HOUR * np.arange(24)).ravel()
+        counts = [np.column_stack([_values(table, n) for n in hours]).ravel()]
+        twice, covers = np.zeros(len(seconds), bool), _HOUR
+    else:
+        layout, period = find_layout(table, when.columns, column), _period(table, seconds)
+        _one_period(table, seconds, period, ending)
+        counts = [_values(table, n) for n in layout.counts]
+        covers = rate_period(table, layout.counts[0]) or period
     rows = pd.DataFrame({"start": (seconds - ending) // period * period, "flow": sum(counts)})
     if layout.directed:
         rows["forward_flow"] = np.where(rows["flow"].notna(), counts[0], np.nan)
     if layout.heavy:
         rows["heavy_flow"] = sum(_values(table, n) for n in layout.heavy)
     span = int(rows["start"].max() // _HOUR - rows["start"].min() // _HOUR) + 1
-    periods, repeated, conflicting = _by_period(table, rows.assign(twice=when.twice))
+    periods, repeated, conflicting = _by_period(table, rows.assign(twice=twice))
 
     parts = _HOUR // period
-    is_rate = re.fullmatch(_RATE, heading_name(table.labels[layout.counts[0]]))
     by_hour = periods.groupby(periods.index // _HOUR)
     covered = by_hour.size()
-    hourly = (by_hour.mean() * (1 if is_rate else parts))[covered >= parts / 2]
+    hourly = (by_hour.mean() * (_HOUR / covers))[covered >= parts / 2]
     if hourly.empty:
         raise InputError(
             f"{source}: no hour has a valid count in "
@@ -291,6 +245,8 @@ def read_traffic(
         "partial_hours": int((covered[hourly.index] < parts).sum()),
     }
     caveats = _caveats(hourly, found, when.universal)
+    if re.search(r"(/ ?|per )(lane|ln)\b|vphpl", table.labels[layout.counts[0]].lower()):
+        caveats.append("The counts are for one lane, and are not multiplied by the lanes.")
     warn_all(f"{source.name}: {caveat}" for caveat in caveats)
     inputs = {"file": source.name, "columns": [table.headings[n] for n in layout.counts]}
     counted = results.dataset(

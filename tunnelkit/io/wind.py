@@ -13,7 +13,7 @@ from tunnelkit import results, units
 from tunnelkit.errors import InputError, warn_all
 from tunnelkit.io.files import PathLike, as_path
 from tunnelkit.io.intake.cells import MISSING, heading_name, is_value
-from tunnelkit.io.intake.headings import known_unit
+from tunnelkit.io.intake.headings import SCALED, known_unit
 from tunnelkit.io.intake.options import Options, option_names, read_named
 from tunnelkit.io.intake.sheets import Sheet, only_sheet, read_sheets
 from tunnelkit.io.intake.stamps import NO_TABLE, dated_table, find_dated, has_dates, stamps
@@ -190,12 +190,12 @@ def _unit(record: _Record) -> str | None:
         unit = next((known for part in parts if (known := known_unit(part)) in _SPEEDS), unit)
     if unit == "ms" or label.endswith(" ms"):
         unit = "m/s"
-    if re.search(r"0[.,]1|1/10|tenth|x ?10\b", label) or (unit and unit not in _SPEEDS):
+    if SCALED.search(label) or (unit and unit not in _SPEEDS):
         raise InputError(
             f"{table.path}: the unit of {table.labels[column]!r} is not known. Give unit=, "
             'such as unit="km/h" or unit="dm/s".'
         )
-    return unit or ("m/s" if record.kind == "DWD" else None)
+    return unit or ("knot" if label == "sknt" else "m/s" if record.kind == "DWD" else None)
 
 
 def _check_range(table: Table, column: int, values: Array, most: float, unit: str) -> None:
@@ -224,6 +224,8 @@ def _values(record: _Record, unit: str) -> tuple[Array, Array]:
         angle = np.where(in_figures, np.round(angle * degrees, 1), angle)
     _check_range(table, record.speed, speed, WIND_SPEED.most, "m/s")
     _check_range(table, record.direction, angle, 360, "degrees")
+    if re.search(r"\((to|towards?)\)|wind to\b|blowing to", label):
+        angle = (angle + 180) % 360
     return speed, np.where((speed == 0) & np.isnan(angle), 0.0, angle)
 
 

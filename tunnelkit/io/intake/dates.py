@@ -55,6 +55,8 @@ _COMPACT = re.compile(
 )
 _JOINED = re.compile(r"^(\d\d?)([a-z]{3})(\d{4}|\d\d)\b")
 _SERIAL = re.compile(r"\d{5}([.,]\d+)?|0[.,]\d{3,}")
+#: Seconds or milliseconds since 1970, for the years 2001 to 2029. Later ones look like dates.
+_UNIX = re.compile(r"1[0-8]\d{8}(\d{3})?")
 _SPANS = {
     "days?|d|tage?": 1440,
     "hours?|hrs?|h|std|stunden?": 60,
@@ -110,11 +112,10 @@ def is_date(cell: str) -> bool:
 
 
 def is_serial(cell: str) -> bool:
-    """Whether a cell may be a spreadsheet's count of days."""
-    return (
-        bool(_SERIAL.fullmatch(cell))
-        and _SERIALS[0] < float(cell[:5].replace(",", ".")) < _SERIALS[1]
-    )
+    """Whether a cell may be a spreadsheet's count of days, or a computer's of seconds."""
+    if _SERIAL.fullmatch(cell):
+        return _SERIALS[0] < float(cell.replace(",", ".")) < _SERIALS[1]
+    return bool(_UNIX.fullmatch(cell))
 
 
 @functools.lru_cache(maxsize=1024)
@@ -179,6 +180,10 @@ def read_when(cell: str, dayfirst: bool) -> When:
         return When(_day(found["a"], found["b"], found["c"], dayfirst), *_time_of_day(found)[1:])
     if _SERIAL.fullmatch(text) and (text[1] in ".," or is_serial(text)):
         return _from_days(float(text.replace(",", ".")))
+    if _UNIX.fullmatch(text):
+        days, seconds = divmod(int(text[:10]), 86_400)
+        day = dt.datetime(1970, 1, 1) + dt.timedelta(days)
+        return When(day, dt.timedelta(seconds=seconds), dt.timedelta())
     if bare := _BARE_CLOCK.fullmatch(text):  # 0600
         text = f"{bare[1]}:{bare[2]}"
     # A bare 5 may be five o'clock, or 00:05 without its zeros.

@@ -1,6 +1,8 @@
 """Split text into rows of cells, by whichever mark separates them."""
 
+import contextlib
 import csv
+import functools
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -25,7 +27,7 @@ _ONE_VALUE = re.compile(
     r"[-+]?(?:\d+(?: \d{3})*[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?(?<![.,])"
     r"|(?:\d+[-/.]\w+[-/.]\d+)?[T ]?(?:\d+:\d\d(?::\d\d)?)?"
 )
-_TWO_NUMBERS = re.compile(r"\d+ *[;\t|] *[-+]?\d.*")
+_TWO_NUMBERS = re.compile(r"(?:[-+\d:./ ]*\d)? *[;\t|] *[-+]?\d")
 _NO_HEADING = re.compile(r"^[-+.]?\d|\d:\d|,.*,|,$")
 #: Excel keeps leading zeros in a cell that is written as ="0007".
 _KEPT = re.compile(r'="([^"]*)"')
@@ -38,19 +40,19 @@ class _OpenQuote(Exception):
 
 def _quoted(lines: list[str], first: int, delimiter: str) -> tuple[list[str], int]:
     """The cells of a row that holds quotation marks, and how many lines it takes."""
+    opening = lines[first].lstrip()
     padding = re.compile(rf'" +(?=[{delimiter}]|$)' if delimiter != " " else '" +$')
-    rest = (padding.sub('"', lines[n].lstrip(" ")) + "\n" for n in range(first, len(lines)))
-    # Strictly, as a quote that is never closed would swallow the rows after it.
-    reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True)
-    try:
-        cells = next(reader)
-    except csv.Error:
-        if lines[first].count('"') % 2 and not lines[first].lstrip().startswith("#"):
-            raise _OpenQuote(first + 1) from None
-        return lines[first].split(delimiter), 1
-    if reader.line_num > 1 and lines[first].lstrip().startswith("#"):
-        return lines[first].split(delimiter), 1
-    return [kept[1] if (kept := _KEPT.fullmatch(c)) else c for c in cells], reader.line_num
+    for spelt in (str, functools.partial(padding.sub, '"')):
+        end = first + 1 if opening.startswith("#") else len(lines)
+        rest = (spelt(lines[n].lstrip(" ")) + "\n" for n in range(first, end))
+        # Strictly, as a quote that is never closed would swallow the rows after it.
+        reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True)
+        with contextlib.suppress(csv.Error):
+            cells = [kept[1] if (kept := _KEPT.fullmatch(c)) else c for c in next(reader)]
+            return cells, reader.line_num
+    if opening.count('"') % 2 and not opening.startswith("#"):
+        raise _OpenQuote(first + 1)
+    return opening.split(delimiter), 1
 
 
 def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -68,13 +70,12 @@ def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _sample(lines: list[str], delimiter: str) -> list[list[str]]:
-    """The cells of each of these lines that is no comment."""
-    rows = []
-    for line in lines:
-        try:
-            rows += [cells for _, cells in _split([line[:10_000]], delimiter)]
-        except _OpenQuote:
-            rows.append(line[:10_000].split(delimiter))
+    """The rows in these lines that are no comments."""
+    lines = [line[:10_000] for line in lines]
+    try:
+        rows = [cells for _, cells in _split(lines, delimiter)]
+    except _OpenQuote:  # It may close further down, or belong to another delimiter.
+        rows = [cells for _, cells in _split([n.replace('"', "") for n in lines], delimiter)]
     return [cells for cells in rows if not is_comment(cells)]
 
 
@@ -83,11 +84,16 @@ def _filled(rows: list[list[str]]) -> list[list[str]]:
     return [[cell for cell in cells if cell] for cells in rows if len(cells) > 1]
 
 
+def _is_missplit(cells: list[str]) -> bool:
+    """Whether another delimiter stands between two numbers, as when 1,5;2,5 is split at commas."""
+    return any(map(_TWO_NUMBERS.match, cells))
+
+
 def _is_headed(rows: list[list[str]]) -> bool:
     """Whether a row of headings has as many cells as most of the rows below it."""
     for n, cells in enumerate(rows[:50]):
         if len(cells) > 1 and not any(map(_NO_HEADING.search, cells)):
-            same = [len(row) == len(cells) for row in rows[n + 1 :]]
+            same = [len(row) == len(cells) and not _is_missplit(row) for row in rows[n + 1 :]]
             if sum(same) > 0.6 * len(same):
                 return True
     return False
@@ -100,14 +106,13 @@ def _values(cells: list[str], form: re.Pattern[str]) -> int:
 def _delimiter(lines: list[str], spaces: bool) -> str:
     """The mark that splits headings and rows alike, or else that sets the most values apart."""
 
-    def score(mark: str) -> tuple[bool, int, int]:
+    def score(mark: str) -> tuple[int, int, int]:
         widths = Counter(map(len, samples[mark]))
         even = max((count * (width - 1) for width, count in widths.items()), default=0)
-        # The commas of 1,5;2,5 set values apart too.
-        rows = [cells for cells in samples[mark] if not any(map(_TWO_NUMBERS.fullmatch, cells))]
+        rows = [cells for cells in samples[mark] if not _is_missplit(cells)]
         values = sum(_values(cells, _LIKE_A_VALUE) for cells in rows)
-        # A comma in a title and one in each number would pass for a table with headings.
-        return mark != "," and _is_headed(whole[mark]), values, 0 if values else even
+        # Commas also stand in titles and in dates, so their headings count for less.
+        return _is_headed(whole[mark]) * (1 if mark == "," else 2), values, 0 if values else even
 
     def all_values(rows: list[list[str]]) -> int:
         return sum(_values(cells, _ONE_VALUE) == len(cells) for cells in rows)
@@ -116,7 +121,7 @@ def _delimiter(lines: list[str], spaces: bool) -> str:
     whole = {mark: _sample(lines, mark) for mark in _DELIMITERS if mark in top} or {",": []}
     samples = {mark: _filled(rows) for mark, rows in whole.items()}
     best = max(samples, key=score)
-    if not spaces or score(best)[0]:
+    if not spaces or score(best)[0] == 2:
         return best
     # Spaces also stand inside cells, so they split a file only where nothing else does as well.
     valued = sum(_values(cells, _LIKE_A_VALUE) > 0 for cells in samples[best])

@@ -30,6 +30,14 @@ _ANY = "|".join(_SPELLINGS.values())
 _BRACKETS = re.compile(r"\s*[(\[]\s*([^)\]]*?)\s*[)\]]")
 _AS_SUFFIX = re.compile(rf"(.+?)(?:[\s_,/-]+in)?[\s_,/-]+({_ANY})\.?", re.IGNORECASE)
 _AS_WORD = re.compile(rf"(?<![^\s_,])({_ANY})(?![^\s_,])", re.IGNORECASE)
+#: Letters. A longer cell is no heading.
+LONGEST = 200
+#: A factor on a column's numbers, as in "x 1000", "0.1 m/s" or "tenths".
+SCALED = re.compile(
+    r"(?<![a-z])[x×*] ?10+\b|\b10\^|\b1/10+\b|(?<![\d.])0[.,]0*1 ?(?:m/s|k?m/h|kn|°|deg|[km]w)"
+    r"|\b(?:tenths?|thousands|1000s)\b",
+    re.IGNORECASE,
+)
 #: How a time is laid out, as in "h:mm:ss".
 CLOCK_LAYOUT = re.compile(r"\b(h+|hrs?|hours|m+|mins?):(m+|mins?|s+|secs?)\b", re.IGNORECASE)
 
@@ -47,6 +55,8 @@ def split_unit(heading: str) -> tuple[str, str]:
 
     What stands in brackets comes back even if it is no known unit, so that it is never passed over.
     """
+    if len(heading) > LONGEST:
+        return heading, ""
     name, inside = _BRACKETS.sub("", heading).strip(), _BRACKETS.findall(heading)
     for unit in filter(None, map(known_unit, inside)):
         return name, unit

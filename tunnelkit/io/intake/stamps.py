@@ -16,6 +16,7 @@ from tunnelkit.errors import InputError
 from tunnelkit.io.intake import dates
 from tunnelkit.io.intake.cells import Native, heading_name, is_comment, is_value
 from tunnelkit.io.intake.dates import When, is_date
+from tunnelkit.io.intake.numbers import marks_of
 from tunnelkit.io.intake.sheets import Sheet
 from tunnelkit.io.intake.table import Table, table_from, table_under
 from tunnelkit.traffic.year import Times
@@ -39,7 +40,7 @@ _UNTIL = re.compile(
     re.IGNORECASE,
 )
 _NOT_MIDNIGHT = re.compile(r"[1-9]0?:|:0?[1-9]")
-_LIKE_A_DATE = re.compile(r"\d[-/. ]\w+[-/. ]\d|^\d{8}|^[34]\d{4}[.,]\d")
+_LIKE_A_DATE = re.compile(r"\d[-/. ]\w{1,9}[-/. ]\d|^\d{8}|^[34]\d{4}[.,]\d")
 _SHORT_DATE = re.compile(r"\d{5,6}(\.0)?")
 _HOUR = np.timedelta64(3600, "s")
 
@@ -68,7 +69,9 @@ class Start(NamedTuple):
 
 def _is_heading(cells: list[str]) -> bool:
     dated = any(_DATE_NAME.search(heading_name(cell)) for cell in cells)
-    return dated and not any(is_date(cell) or cell.isdigit() for cell in cells)
+    # Each hour of a day may have a column, headed by its number.
+    numbers = sum(cell.isdigit() for cell in cells)
+    return dated and numbers in (0, 24) and not any(map(is_date, cells))
 
 
 def find_dated(sheet: Sheet) -> Start | None:
@@ -92,7 +95,9 @@ def find_dated(sheet: Sheet) -> Start | None:
         timed = [n for n in heads if len(filled[n]) == len(filled[valued[-1]])]
         return Start((timed or heads)[0], 0) if heads else None
     # A row with values is a damaged first row, and no row of headings.
-    worded = [n for n in above if not any(map(is_value, filled[n][:2]))]
+    worded = [
+        n for n in above if not any(is_date(cell) or marks_of(cell) for cell in filled[n][:2])
+    ]
     return Start(max(heads or worded, default=0), first)
 
 
@@ -239,6 +244,8 @@ def _unreadable(table: Table, line: int, cell: str) -> InputError:
 def _with_clocks(table: Table, days: list[When], column: int) -> list[When]:
     """Dates with the times beside them. A date that is written once holds for the rows below."""
     cells = _clock_cells(table, column)
+    for halves in map(table.cells, table.named("am ?/? ?pm")[:1]):
+        cells = {line: f"{cell} {halves[line]}" for line, cell in cells.items()}
     moments: list[When] = []
     for (line, cell), (day, *_), time in zip(
         cells.items(), days, _read(table, cells, True), strict=True

@@ -163,7 +163,9 @@ def _is_filled(cell: str) -> bool:
 def _is_note(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     return (
-        len(filled) == 1 and bool(re.match(r"\W*[^\W\d].* ", filled[0])) and not is_date(filled[0])
+        len(filled) == 1
+        and bool(re.match(r"\W*[^\W\d](.*:|.* .* )", filled[0][:200]))
+        and not is_date(filled[0])
     )
 
 

@@ -132,9 +132,10 @@ def budget(bore: Bore, air: Air, case: Case, flow: float) -> tuple[float, ...]:
         ratio = 1 + _excess(swell, decay, sign * (losses[n, PLACE] - case.wall))
         local += losses[n, FORWARD if flow >= 0 else REVERSE] * ratio
 
-    thrust = 0.0
+    thrust, density = 0.0, cold
     for n in range(len(fans)):
-        density = cold / (1 + _excess(swell, decay, sign * (fans[n, PLACE] - case.wall)))
+        if n == 0 or fans[n, PLACE] != fans[n - 1, PLACE]:
+            density = cold / (1 + _excess(swell, decay, sign * (fans[n, PLACE] - case.wall)))
         area = fans[n, FAN_AREA]
         velocity = flow / (density * area)
         thrust += _terms.fan_pressure(fans[n, THRUST], fans[n, JET], velocity, density, area)

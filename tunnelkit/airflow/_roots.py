@@ -145,23 +145,33 @@ def solve(
 
 
 @inner
-def _walk(bore: Bore, air: Air, case: Case, flow: float) -> float:
-    """The first stable state that a flow meets as it follows `net`."""
+def _walk(bore: Bore, air: Air, case: Case, flow: float, goal: float) -> float:
+    """The first stable state that a flow meets as it follows `net`.
+
+    With a `goal` other than 0, it is found only well enough to tell on which side it lies of the
+    goal, of 0 and of the stall.
+    """
     sign = np.sign(_tendency(bore, air, case, flow))
     if sign == 0:
         return flow
     following = _next(air, flow, sign)
     while sign * net(bore, air, case, following) > 0:
+        if goal and sign * following > max(abs(goal), case.stall):
+            return following
         flow, following = following, _next(air, following, sign)
-    return _refine(bore, air, case, min(flow, following), max(flow, following), True)
+    low, high = min(flow, following), max(flow, following)
+    in_doubt = not goal
+    for mark in (goal, 0.0, case.stall, -case.stall):
+        in_doubt = in_doubt or low <= mark <= high
+    return _refine(bore, air, case, low, high, True) if in_doubt else low
 
 
 @inner
-def settle(bore: Bore, air: Air, case: Case, start: float) -> float:
-    """As `_reached`, without the other roots."""
-    flow = _walk(bore, air, case, start)
+def settle(bore: Bore, air: Air, case: Case, start: float, goal: float) -> float:
+    """As `_reached`, without the other roots. `goal` is as for `_walk`."""
+    flow = _walk(bore, air, case, start, goal)
     other = _tipped(bore, air, case, flow)
-    return flow if other == flow else _walk(bore, air, case, other)
+    return flow if other == flow else _walk(bore, air, case, other, goal)
 
 
 @inner
@@ -172,7 +182,7 @@ def passes(bore: Bore, air: Air, case: Case, start: float, needed: float) -> boo
     """
     sign = 1.0 if needed > 0 else -1.0
     if abs(needed) < case.stall:
-        return sign * settle(bore, air, case, start) >= abs(needed)
+        return sign * settle(bore, air, case, start, needed) >= abs(needed)
     flow = needed
     if sign * (start - needed) >= 0:
         # Any flow on the way down at which the air speeds up stops the fall.
@@ -188,5 +198,5 @@ def passes(bore: Bore, air: Air, case: Case, start: float, needed: float) -> boo
             return False
         flow = _next(air, flow, -sign)
     if sign * start < case.stall:
-        return sign * settle(bore, air, case, start) >= case.stall
+        return sign * settle(bore, air, case, start, sign * case.stall) >= case.stall
     return sign * net(bore, air, case, start) > 0

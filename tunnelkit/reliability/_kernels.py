@@ -32,7 +32,7 @@ def cold_flows(bore: Bore, air: Air, cases: Array) -> Array:
 def draughts(bore: Bore, air: Air, cases: Array, flows: Array) -> None:
     """Turn the flows before each fire into those that it settles on."""
     for n in range(len(cases)):
-        flows[n] = settle(bore, air, case_of(cases, n), flows[n])
+        flows[n] = settle(bore, air, case_of(cases, n), flows[n], 0.0)
 
 
 @kernel

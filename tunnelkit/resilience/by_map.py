@@ -63,6 +63,13 @@ def _rank(setting: Setting, hrr: float) -> _Ranking:
     return _Ranking(np.append(log_flux, _END), above, weighted, edge if edge > _HARMLESS else 0.0)
 
 
+def _distinct(numbers: Any) -> tuple[Any, Any]:
+    """As `np.unique` with the inverse, for whole numbers of a small range, without sorting."""
+    least = numbers.min()
+    present = np.bincount((numbers - least).ravel()) > 0
+    return np.flatnonzero(present) + least, (present.cumsum() - 1)[numbers - least]
+
+
 class MapReader:
     """Damage by the map in one setting. It keeps the flux of each size that it has met."""
 
@@ -91,8 +98,13 @@ class MapReader:
         area = np.concatenate([each.area for each in rankings])
         area_log_flux = np.concatenate([each.area_log_flux for each in rankings])
 
+        # Searches that are nearly in order stay in the processor's cache, and are twice as fast.
+        order = np.argsort((_APART * which + np.log1p(limits[1] / scale)).ravel())
+
         def first_above(log_flux: Array) -> Any:
-            return np.searchsorted(keys, log_flux.clip(0, _END - 1) + _APART * which, "right")
+            wanted, found = log_flux.clip(0, _END - 1) + _APART * which, np.empty_like(order)
+            found[order] = np.searchsorted(keys, wanted.take(order), "right")
+            return found.reshape(which.shape)
 
         with np.errstate(divide="ignore"):
             moderate, heavy = (first_above(np.log(limit / scale)) for limit in limits)
@@ -116,19 +128,19 @@ class MapReader:
             sizes, ends, weights = peak[:1], np.zeros((1, len(peak)), int), np.ones((1, len(peak)))
         else:
             below, share = np.divmod(np.log(peak) / np.log(_STEP), 1)
-            steps, ends = np.unique([below, below + 1], return_inverse=True)
-            sizes = np.array([_STEP**step for step in steps.tolist()])
-            ends, weights = ends.reshape(2, -1), np.array([1 - share, share])
+            steps, ends = _distinct(np.array([below, below + 1], int))
+            sizes = np.array([_STEP ** float(step) for step in steps.tolist()])
+            weights = np.array([1 - share, share])
         peaks = np.array(self._known(self._peaks, self._peak, sizes))[ends]
         top = transmitted * (weights * peaks).sum(axis=0)
 
         limits, sums = self.chart.flux_limits(seconds), np.zeros((len(SUMS), len(peak)))
         harmed, edge = np.flatnonzero(top > limits[0]), np.zeros(len(peak))
         if harmed.size:
-            needed, which = np.unique(ends[:, harmed], return_inverse=True)
+            needed, which = _distinct(ends[:, harmed])
             rank = functools.partial(_rank, self.setting)
             rankings = self._known(self._rankings, rank, sizes[needed])
-            which, weights = which.reshape(len(ends), -1), weights[:, harmed]
+            weights = weights[:, harmed]
             scale = top[harmed] / peaks[:, harmed]
             found = self._sums(rankings, which, scale, seconds[harmed], limits[:, harmed])
             sums[:, harmed] = (weights * found).sum(axis=1)

@@ -18,6 +18,8 @@ from tunnelkit import _parallel
 #: Ten times, with a tenth more for the noise of a timing.
 LINEAR = 11
 TWO_CORES = 1.7
+#: s. No round of timings begins after this.
+_ROUNDS_FOR = 5
 
 PITT, RIVER, LID, EJMT = map(tk.load_study, ("fort-pitt", "river-crossing", "highway-lid", "ejmt"))
 
@@ -85,14 +87,17 @@ def rows(name, quick):
     size = max(size // 200, 1) * 10 if quick else size
     small, large = partial(call, size // 10), partial(call, size)
     small()
-    short, (_, little) = seconds(small, 1 if quick else 3), allocated(small)
-    shared, much = allocated(large)
-    both, alone, kept = seconds(large), None, []
-    if _parallel.THREADS > 1:
+    (_, little), (shared, much) = allocated(small), allocated(large)
+
+    # Other programs only ever add time, so the best of some rounds is taken.
+    rounds = []
+    while not rounds or (not quick and np.sum(rounds) < _ROUNDS_FOR):
+        kept = []
         with _parallel.one_thread():
-            alone = seconds(lambda: kept.append(large()))
+            alone = seconds(lambda kept=kept: kept.append(large()))
         agree("the variables on one core and on all", differing(shared, kept.pop()), 0)
-        both = min(both, seconds(large))
+        rounds.append((seconds(small), seconds(large), alone))
+    short, both, alone = np.min(rounds, axis=0).tolist()
 
     growth = (both / short, much / little)
     yield Row(
@@ -101,7 +106,7 @@ def rows(name, quick):
         f"{growth[0]:.1f} × (to {period(both)}); {growth[1]:.1f} × (to {rounded(much / 1e6)} MB)",
         max(growth) <= LINEAR,
     )
-    if alone is None:
+    if _parallel.THREADS == 1:
         yield not_run("Two cores against one", "there is one core")
     else:
         cores = "Two" if _parallel.THREADS == 2 else _parallel.THREADS

@@ -5,7 +5,6 @@ import pytest
 import xarray as xr
 
 import tunnelkit as tk
-from tunnelkit.egress.simulate import run_egress
 
 STUDY = tk.Study(tunnel=tk.Tunnel(section=tk.Rectangular(width=10, height=6), length=1000))
 TIME = np.arange(0.0, 901, 5)
@@ -109,7 +108,7 @@ def test_a_bare_study_runs_from_end_to_end():
     queued = fields.queue_vehicles.isel(time=-1).sum("direction").values
     assert result.people.sum("position").values == pytest.approx(1.5 * queued)
     assert queued.min() > 50
-    assert run_egress(STUDY, print).fatalities == 0
+    assert tk.simulate_egress(STUDY, tk.simulate_smoke(STUDY, 30)).fatalities == 0
 
 
 @pytest.mark.parametrize("cell", [5, 20])

@@ -1,6 +1,6 @@
 """Who gets out of one fire."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,6 @@ import xarray as xr
 from tunnelkit import results, units
 from tunnelkit.egress import crowd, exits, fields, reach, routes
 from tunnelkit.errors import InputError, choice, instance, warn_all
-from tunnelkit.smoke.simulate import run_smoke
 from tunnelkit.study.egress import Egress, check_exits
 from tunnelkit.study.study import Study
 from tunnelkit.study.tunnel import locate_fire
@@ -266,10 +265,3 @@ def _one_fire(
         "path": ("path", np.arange(routes.PATHS)),
     }
     return results.dataset(variables, coords, {}, WORDS), caveats
-
-
-def run_egress(study: Study, announce: Callable[[str], object]) -> xr.Dataset:
-    """The escape from the study's own fire, or from a 30 MW one where it has none."""
-    smoke = run_smoke(study, lambda _: None)
-    announce("Walking the people to the exits")
-    return simulate_egress(study, smoke)

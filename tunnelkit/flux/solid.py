@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from tunnelkit import _parallel
 from tunnelkit.fire.pool import Pool, ellipse_perimeter
@@ -110,6 +109,8 @@ def squeeze(rings: Rings, section: Section, offset: float) -> Rings:
     length, width = rings.half_length[0], rings.half_width[0]
     stretch = 1.0
     if width > widest[0]:
+        from scipy.optimize import brentq
+
         perimeter = ellipse_perimeter(length, width)
         stretch = brentq(lambda k: ellipse_perimeter(k * length, widest[0]) - perimeter, 1, 2)
     half_width = np.minimum(rings.half_width, widest)

@@ -42,9 +42,9 @@ def _batch(setting: Setting, rates: list[float], x: Array, s: Array) -> tuple[Ar
     along, around, index = first.fold(x, s)
 
     def solve(part: slice) -> None:
-        sources = [setting.source(hrr) for hrr in rates[part][not part.start :]]
         folded = np.empty((3, part.stop - part.start, len(along), len(around)))
-        for n, source in enumerate(sources if part.start else [first, *sources]):
+        for n, hrr in enumerate(rates[part]):
+            source = setting.source(hrr) if n or part.start else first
             folded[1, n], folded[2, n] = source._flux(along, around)
         peaks.append(np.add(folded[1], folded[2], out=folded[0]).max())
         for values, whole in zip(folded, flux, strict=True):

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
 from tunnelkit.egress.reach import Air, Reach, escape_distances, stop_times
 from tunnelkit.safety.grid import Support, closure_after_accident
@@ -142,6 +141,8 @@ def simulate(study: Study, model: batch.Model, support: Support, variant: Varian
 
 def _onward_times(time: Array, outflow: Array, distances: Array) -> Array:
     """When the air that would be at `distances` beyond a portal left it, on (time, distance)."""
+    from scipy.integrate import cumulative_trapezoid
+
     gone = cumulative_trapezoid(np.maximum(outflow, _CREEP), time, initial=0)
     return np.interp(gone[:, None] - distances, gone, np.arange(time.size))
 

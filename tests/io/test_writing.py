@@ -86,7 +86,7 @@ def out(name, writers, tmp_path):
     return folder
 
 
-@pytest.mark.parametrize("name", [*REPLACING, "starter", "lab"])
+@pytest.mark.parametrize("name", [*REPLACING, *CREATING])
 def test_a_full_disk_changes_nothing(name, writers, out):
     before = contents(out)
     with pytest.raises(OSError, match=r"not written .* Free some") as raised, room_for(3000):

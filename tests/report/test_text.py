@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import f90nml
@@ -16,7 +17,7 @@ from nbconvert.filters.markdown_mistune import markdown2html_mistune
 import tunnelkit as tk
 from tunnelkit import report
 from tunnelkit.cli import main
-from tunnelkit.dashboards import _downloads
+from tunnelkit.dashboards import _downloads, _text
 from tunnelkit.io.study_text import study_text
 from tunnelkit.io.workbook import write_workbook
 from tunnelkit.report import _chapters
@@ -84,6 +85,11 @@ display(
 LABELS = """() => [...Bokeh.index.all_views()].map(view => view.model)
     .filter(model => ["TeX", "Title"].includes(model.type) && model.text)
     .map(model => [model.type, model.text])"""
+POINT_AT_THE_BAR = """() => {
+    const bars = [...Bokeh.index.all_views()].find(view => view.model.y_range?.factors);
+    const hover = [...bars.tool_views.values()].find(view => view.model.type == "HoverTool");
+    hover._move({sx: bars.frame.bbox.hcenter, sy: bars.frame.bbox.vcenter});
+}"""
 
 
 def test_a_careless_chapter_still_shows_names_as_text(look, tunnel_a, tmp_path, monkeypatch):
@@ -111,7 +117,12 @@ def test_a_careless_chapter_still_shows_names_as_text(look, tunnel_a, tmp_path, 
     assert len(page.figures) == 4
     labels = [(kind, words(text)) for kind, text in page.evaluate(LABELS)]
     assert labels == [("Title", words(NAME))] * 3
+    page.evaluate(POINT_AT_THE_BAR)
+    tip = page.locator(".bk-tooltip-row-value", has_text="=1+1").first
+    assert words(tip.text_content()) == words(NAME)
+    assert page.evaluate("window.ran") is None
     assert "research tool" in page.inner_text("header")
+    assert "cdn.holoviz.org" not in (folder / "out" / "a.ipynb").read_text(encoding="utf-8")
     # Bokeh and Panel alone are 3 MB unpacked.
     assert max(path.stat().st_size for path in (folder / "out").iterdir()) < 2.5e6
 
@@ -120,6 +131,13 @@ def test_a_careless_chapter_still_shows_names_as_text(look, tunnel_a, tmp_path, 
 def study(tunnel_a):
     agents = [{"name": NAME, "share": 1, "speed": 1}]
     return tk.Study(name=NAME, description="\0\uffff", tunnel=tunnel_a, egress={"agents": agents})
+
+
+def test_a_dashboard_escapes_all_its_words():
+    outcome = SimpleNamespace(facts=[(NAME, NAME, NAME)], verdict=[NAME])
+    panes = [_text.message(NAME), _text.caveats([NAME]), _text.progress([NAME])]
+    for pane, count in zip([*panes, _text.facts(outcome, False)], (1, 1, 1, 4), strict=True):
+        assert "".join(ElementTree.fromstring(f"<p>{pane}</p>").itertext()).count(NAME) == count
 
 
 def test_a_workbook_holds_no_formula(study, tmp_path):

@@ -11,7 +11,7 @@ from tunnelkit.io.result_file import load_result
 from tunnelkit.io.study_file import find_study, load_study
 from tunnelkit.io.workbook import write_workbook
 from tunnelkit.io.writing import publish, staging
-from tunnelkit.pipeline import OVERRIDES, prepare
+from tunnelkit.pipeline import OVERRIDES, nothing_to_run, prepare
 from tunnelkit.report import _index
 from tunnelkit.report._chapters import Chapter, all_chapters
 from tunnelkit.report._index import INDEX
@@ -60,11 +60,7 @@ def _choose(
                 f"Add it; the bundled study {known[name].example} shows how."
             )
     if not chosen:
-        fields = dict.fromkeys(field for fields in lacking.values() for field in fields)
-        raise InputError(
-            'fire: the study has nothing to run. Add a [fire] table with hrr = "100 MW", or '
-            f"the inputs of another analysis: {', '.join(fields)}."
-        )
+        raise nothing_to_run(field for fields in lacking.values() for field in fields)
     settable = dict.fromkeys(key for chapter in chosen for key in chapter.parameters)
     for key in parameters:
         if key not in settable:

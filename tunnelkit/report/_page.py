@@ -1,9 +1,6 @@
 """Turn an executed notebook into one HTML file that needs no network."""
 
-import base64
 import html
-import importlib.resources
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,23 +12,11 @@ from tunnelkit.report import _maths
 from tunnelkit.results import NOTICE
 
 _STYLE = Path(__file__).with_name("page.css")
-# Panel's figures link to its stylesheets on the web, even when its scripts are inline. Under
-# `tunnelkit lab` they link to its server instead.
-_PANEL_STYLESHEET = re.compile(
-    r"https?://[\w.:]+(?:/static)?/panel/[\w.-]+/dist/((?:[\w-]+[/.])+css)(?:\?v=[\w.]+)?"
-)
 #: The browser itself then refuses any request that the page might make.
 _POLICY = (
     "default-src data: blob:; script-src data: blob: 'unsafe-inline' 'unsafe-eval'; "
     "style-src data: 'unsafe-inline'; form-action 'none'; base-uri 'none'"
 )
-
-
-def _inline_stylesheet(link: re.Match[str]) -> str:
-    sheet = importlib.resources.files("panel") / "dist" / link[1]
-    if not sheet.is_file():
-        return link[0]
-    return f"data:text/css;base64,{base64.b64encode(sheet.read_bytes()).decode()}"
 
 
 def render_body(notebook: Path) -> str:
@@ -51,7 +36,7 @@ def render_body(notebook: Path) -> str:
         exclude_anchor_links=True,
     )
     body, _ = exporter.from_notebook_node(document)
-    return _PANEL_STYLESHEET.sub(_inline_stylesheet, body)
+    return body
 
 
 def render_page(body: str, title: str, head: str, files: Sequence[str]) -> str:

@@ -1,0 +1,92 @@
+"""Absurd input is refused at once, with the estimate and the way out, before memory is taken."""
+
+import re
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import tunnelkit as tk
+from tunnelkit import limits
+from tunnelkit.study.safety import merged
+
+
+def test_the_manual_states_every_limit(root):
+    page = (root / "docs" / "limits.md").read_text(encoding="utf-8")
+    stated = dict(re.findall(r"^\| `([A-Z_]+)` \| (.*?) \|", page, re.MULTILINE))
+    assert stated == {
+        name: value.said() if isinstance(value, limits.Limit) else f"{value:,.0f}"
+        for name, value in vars(limits).items()
+        if name.isupper() and name[0] != "_"
+    }
+
+
+def test_a_refusal_tells_the_estimate_from_the_limit():
+    limits.RESULT.check("samples", 8e9, "Give fewer.")
+    with pytest.raises(tk.InputError) as raised:
+        limits.RESULT.check("samples", 8.001e9, "Give fewer.")
+    expected = "samples: the result would take 8.001 GB, and the limit is 8 GB. Give fewer."
+    assert str(raised.value) == expected
+
+
+@pytest.fixture(scope="module")
+def study(root):
+    return tk.load_study(root / "tests" / "formats" / "v1-every-table" / "study.toml")
+
+
+def changed(study, **tables):
+    return tk.Study(**merged(study.model_dump(mode="json"), tables))
+
+
+def long(study, **tables):
+    return changed(study, tunnel={"length": 1e5}, **tables)
+
+
+def branches(first, last, count):
+    return [(value, 1 / count) for value in np.linspace(first, last, count).tolist()]
+
+
+def many(count, value=30.0):
+    return np.full(count, value)
+
+
+def tree(count):
+    ends = {"location": (0, 1), "wind": (-50, 50), "size": (1, 300)}
+    return {"tree": {name: branches(*pair, count) for name, pair in ends.items()}}
+
+
+def vast_deck(study):
+    hall = {"length": 1e4, "section": {"shape": "rectangular", "width": 50, "height": 50}}
+    smoke = tk.simulate_smoke(changed(study, tunnel=hall), 30, duration=10, cell=100)
+    tk.write_fds(smoke, "vast.fds", cell=0.05)
+
+
+ABSURD = {
+    "a range": lambda s: tk.heat_flux(s.tunnel, range(1, 10**11)),
+    "a view": lambda s: tk.heat_flux(s.tunnel, np.broadcast_to(30.0, 10**10)),
+    "a list": lambda s: s.egress.replace(exits=range(10**10)),
+    "parts": lambda s: s.tunnel.replace(losses=[{"position": 1, "coefficient": 0}] * 10**5),
+    "fans": lambda s: s.tunnel.replace(jet_fans=[s.tunnel.jet_fans[0].replace(count=100)] * 101),
+    "layers": lambda s: tk.Liner(protection=[tk.Protection(thickness=0.3)] * 1000),
+    "schedule": lambda s: s.smoke.fans.replace(schedule=[(1, 0, 1)] * 20_000),
+    "leaves": lambda s: changed(s, safety=tree(100)),
+    "deck": vast_deck,
+    "smoke times": lambda s: tk.simulate_smoke(s, interval=0.01, duration="48 h"),
+    "losses": lambda s: tk.functionality_loss(s, samples=10**7),
+    "sweep": lambda s: tk.liner_resilience(s, samples=10**7),
+}
+
+
+@pytest.mark.parametrize("name", ABSURD)
+def test_absurd_input_is_refused_before_memory_is_taken(name, study, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    refusal = r"^\S.*: .* [\d,.]+ [\w ]+, and the limit is [\d,]+ [\w ]+\. [A-Z].*\.$"
+    with pytest.raises(tk.InputError, match=refusal):  # Tracing would slow any compiling.
+        ABSURD[name](study)
+    tracemalloc.start()
+    try:
+        with pytest.raises(tk.InputError):
+            ABSURD[name](study)
+        assert tracemalloc.get_traced_memory()[1] < 200e6
+    finally:
+        tracemalloc.stop()

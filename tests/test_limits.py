@@ -5,6 +5,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from pydantic import BaseModel
 
 import tunnelkit as tk
 from tunnelkit import limits
@@ -90,3 +91,21 @@ def test_absurd_input_is_refused_before_memory_is_taken(name, study, tmp_path, m
         assert tracemalloc.get_traced_memory()[1] < 200e6
     finally:
         tracemalloc.stop()
+
+
+def numbers_in(model):
+    """Each table and key that holds a number, also within the first entry of a list."""
+    for key, value in model:
+        first = value[0] if isinstance(value, tuple) and value else value
+        if isinstance(first, BaseModel):
+            yield from numbers_in(first)
+        elif type(value) in (int, float) or value is None:
+            yield model, key
+
+
+def test_every_number_of_a_study_has_a_greatest_value(study):
+    keys = {(type(table), key): table for table, key in numbers_in(study)}
+    assert len(keys) > 250
+    for (_, key), table in keys.items():
+        with pytest.raises(tk.InputError, match=key):
+            table.replace(**{key: 10**19})

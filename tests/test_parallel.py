@@ -1,11 +1,13 @@
 import os
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import tunnelkit as tk
+from tunnelkit import _parallel
 from tunnelkit._parallel import for_each
 
 
@@ -50,3 +52,32 @@ def test_the_thread_count_does_not_change_a_result():
         for threads in "13"
     )
     assert one == three
+
+
+def test_results_are_taken_in_order_and_few_are_held(monkeypatch):
+    monkeypatch.setattr(_parallel, "THREADS", 2)
+    taken, ahead = [], []
+
+    def task(n):
+        time.sleep(0.05 * (n == 3))
+        ahead.append(n - len(taken))
+        return n
+
+    _parallel.in_order(task, range(40), taken.append)
+    assert taken == list(range(40))
+    assert max(ahead) < 2 * _parallel.AHEAD
+
+
+@pytest.mark.parametrize("where", ["task", "take"])
+def test_an_error_wakes_the_threads_that_wait_their_turn(where):
+    def step(name):
+        def call(n):
+            if (name, n) == (where, 1):
+                time.sleep(0.05)
+                raise ZeroDivisionError
+            return n
+
+        return call
+
+    with pytest.raises(ZeroDivisionError):
+        _parallel.in_order(step("task"), range(500), step("take"))

@@ -3,6 +3,7 @@ import json
 import pytest
 
 import tunnelkit as tk
+from tunnelkit.smoke import batch
 
 
 def test_a_run_holds_every_scenario_on_common_random_numbers(fort_pitt):
@@ -77,3 +78,13 @@ def test_each_table_gives_a_node_that_survives_a_file(study_file, tmp_path):
         tk.run(path, analyses=["smok"])
     with pytest.raises(tk.InputError, match=r"Add a \[fire\] table"):
         tk.run(path, analyses="liner")
+
+
+def test_the_escape_uses_the_smoke_that_is_already_simulated(study_file, monkeypatch):
+    runs, simulate = [], batch.run
+    monkeypatch.setattr(batch, "run", lambda *args: (runs.append(args), simulate(*args))[1])
+    path = study_file("[traffic.daily]\ncar = 9000\n[smoke]\n[egress]\n")
+    results = tk.run(path, analyses=["egress", "smoke"])
+    assert len(runs) == 1
+    direct = tk.simulate_egress(tk.load_study(path), results["smoke"].to_dataset())
+    assert results["egress"].to_dataset().identical(direct)

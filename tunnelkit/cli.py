@@ -16,7 +16,7 @@ from tunnelkit.io.nti_study import write_nti_study
 from tunnelkit.io.result_file import check_target, save_result
 from tunnelkit.io.study_file import write_starter
 from tunnelkit.io.template import write_template
-from tunnelkit.io.writing import publish, staging
+from tunnelkit.io.writing import staging, write_over
 from tunnelkit.pipeline import run
 from tunnelkit.report._build import build_report
 from tunnelkit.report._chapters import QUALITIES
@@ -89,9 +89,7 @@ def _validate(args: argparse.Namespace) -> Path | None:
     outcomes = list(summary.run_cases(summary.select(args.names), args.data))
     print(f"\n{summary.tally(outcomes)}.")
     if args.output is not None:
-        with staging(args.output.parent) as scratch:
-            (scratch / args.output.name).write_text(summary.page(outcomes), encoding="utf-8")
-            publish(scratch / args.output.name, args.output.parent)
+        write_over(args.output, summary.page(outcomes).encode())
     failed = [outcome.case.name for outcome in outcomes if outcome.status == "FAILED"]
     if failed:
         raise RunError(f"outside their limits: {', '.join(failed)}.")
@@ -200,6 +198,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, RunError, OSError) as error:
         print(f"tunnelkit: error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        advice = "Ask for fewer samples, or see docs/limits.md."
+        print(f"tunnelkit: error: out of memory. {advice}", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         state = "run the same command to resume" if _to_store(args) else "nothing was replaced"
         print(f"tunnelkit: interrupted; {state}.", file=sys.stderr)

@@ -156,13 +156,15 @@ class Cluster:
         import cloudpickle
 
         entry, packed = _entry(), cloudpickle.dumps(task)
-        waiting = deque(_parallel.chunks(len(items), together))
+        sent = 0
         running: deque[Any] = deque()
         self._staffed = time.monotonic()
         try:
-            while waiting or running:
-                while waiting and len(running) < _parallel.AHEAD * self.slots:
-                    work = (self._build, packed, cloudpickle.dumps([*items[waiting.popleft()]]))
+            while sent < len(items) or running:
+                while sent < len(items) and len(running) < _parallel.AHEAD * self.slots:
+                    some = list(items[sent : sent + together])
+                    work = (self._build, packed, cloudpickle.dumps(some))
+                    sent += together
                     with self._connection():
                         key = f"tunnelkit-{uuid.uuid4().hex}"
                         running.append(self._client.submit(entry, *work, key=key))

@@ -17,7 +17,7 @@ from tunnelkit.reliability.fans import availability, usable_fans
 from tunnelkit.reliability.trials import Trials
 from tunnelkit.safety.consequences import TOGETHER, lay_out
 from tunnelkit.safety.exits import Exits
-from tunnelkit.safety.grid import Support
+from tunnelkit.safety.grid import Plan, Support
 from tunnelkit.safety.mapping import mapped
 from tunnelkit.safety.scenario import Variant, model_of
 from tunnelkit.safety.tree import Branches
@@ -115,15 +115,16 @@ def deaths(
     states = list(tree["traffic"])
     found = np.zeros((len(states), len(sizes), samples, len(exits) + 1))
 
-    def work(task: tuple[int, str, Support, list[int]]) -> Any:
-        size, growth, support, _ = task
+    def work(task: tuple[int, str, Support, Plan]) -> Any:
+        size, growth, support, own = task
         fire, model = Variant(sizes[size], growth, frozenset()), models[size][support.mirrored]
         return sum(
             piece.deaths[0] @ (piece.weight * by_part[piece.incidents.part])
-            for piece in mapped(studies[size], model, plan, support, [fire], exits)
+            for piece in mapped(studies[size], model, own, support, [fire], exits)
         )
 
-    totals = batches.collect(work, tasks, together=4 * TOGETHER)
+    items = batches.Made(lambda task: (*task[:3], plan.only(task[2])), tasks)
+    totals = batches.collect(work, items, together=4 * TOGETHER)
     for (size, _, support, rows), total in zip(tasks, totals, strict=True):
         found[states.index(support.state), size, rows] = total / weights[support]
     lost = np.einsum("t,tkse->eks", list(tree["traffic"].values()), found)

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from tunnelkit import _parallel, results
+from tunnelkit import limits, results
 from tunnelkit._scale import batches
 from tunnelkit._scale.store import WAY_OUT, Store
 from tunnelkit.operations.histories import Batch, run_batch
+from tunnelkit.operations.incidents import expected_accidents, expected_fires
 from tunnelkit.operations.setting import KINDS, Setting, joined
 
 #: The columns on (kind, sample), of which the last needs a detour; on (item, sample); on sample.
@@ -32,6 +33,8 @@ OF_FIRES = ("start", "full", "partial", "peak_hrr")
 _BATCH_YEARS = 160
 #: The batches in a chunk of a store, with histories and without: enough to be worth a write.
 _STORED_BATCHES = {True: 2, False: 16}
+#: The bytes that an event takes while its batch is merged.
+_EVENT_BYTES = 450
 _IN_HOURS = {"start": "event_start", "full": "event_full_time", "partial": "event_partial_time"}
 
 
@@ -98,11 +101,22 @@ def _batch_size(setting: Setting) -> int:
     return max(_BATCH_YEARS // setting.years, 1)
 
 
+def _check_batch(setting: Setting, samples: int) -> None:
+    """Refuse rates of incidents, or lists of work, whose events would not fit in one batch."""
+    plan = setting.plan
+    planned = 12 * (len(plan.components) + len(plan.equipment) + len(plan.activities))
+    yearly = expected_accidents(setting).sum() + expected_fires(setting).sum() + planned
+    fix = "Simulate fewer years, or check the risks of accidents and fires."
+    limits.WORKING_MEMORY.check("years", _EVENT_BYTES * yearly * setting.years * samples, fix)
+
+
 def run(setting: Setting, seed: int, histories: bool, kept: Store | None) -> dict[str, Any]:
     """Every column of the run, with its rows last. With a store, the larger ones are lazy."""
     count, size = setting.plan.samples, _batch_size(setting)
+    _check_batch(setting, min(size, count))
     task = functools.partial(_chunk, setting, seed, histories, kept is None)
-    spans = _parallel.chunks(count, size * _STORED_BATCHES[histories] if kept else size)
+    step = size * _STORED_BATCHES[histories] if kept else size
+    spans = batches.Made(lambda n: slice(n, min(n + step, count)), range(0, count, step))
 
     def large(name: str) -> bool:
         return name in (*BY_KIND, *BY_ITEM, "functionality") or name.startswith("event_")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tunnelkit import results, units
+from tunnelkit import limits, results, units
 from tunnelkit._version import __version__
 from tunnelkit.curves import Curve
 from tunnelkit.errors import InputError, choice, warn_all
@@ -14,7 +14,7 @@ from tunnelkit.liner.exposure import read_times
 from tunnelkit.liner.solver import Boundary
 from tunnelkit.resilience.chosen import Chosen
 from tunnelkit.resilience.course import quasi_steady
-from tunnelkit.resilience.fires import draw_fires
+from tunnelkit.resilience.fires import Draws
 from tunnelkit.resilience.panels import CONVECTION
 from tunnelkit.study.scenario import FFFS, Fire
 from tunnelkit.study.study import FLUX_KINDS
@@ -94,6 +94,9 @@ def exposure_of(
     else:
         course, caveats = _course(chosen)
         time = _followed(course, factor, boundary) if times is None else read_times(times)
+        values = one.sizes["x"] * one.sizes["s"] * len(time)
+        fix = "Give fewer times, or select a part of the liner."
+        limits.check_memory("times", 24 * values, 40 * values, fix)
         flux, coords["time"] = _at(course, time), ("time", time)
 
     dims = tuple(coords)
@@ -130,13 +133,13 @@ def _course(chosen: Chosen) -> tuple[Curve, list[str]]:
     described = {key: inputs[key] for key in ("curve", "energy", "growth", "decay", "efficiency")}
     fire = Fire(hrr=inputs["hrr"] if peaks is None else peaks.max(), **described)
     system, seed = FFFS(**inputs["fffs"]), int(one.attrs["seed"])
-    fires = draw_fires(fire, system, inputs["samples"], seed, peaks)
+    fires = Draws.of(fire, system, inputs["samples"], seed, peaks).part(slice(n, n + 1)).tabulated()
     x, s = one["x"].values, one["s"].values
     if inputs["flux_course"] == "scaled":
-        field = fires.transmitted * setting.source(float(fires.peak[n])).total(x, s)
-        course = Curve(fires.time[n], field[..., None] * fires.shape[n])
+        field = fires.transmitted * setting.source(float(fires.peak[0])).total(x, s)
+        course = Curve(fires.time[0], field[..., None] * fires.shape[0])
     else:
-        course = quasi_steady(setting, fires, n, x, s)
+        course = quasi_steady(setting, fires, 0, x, s)
 
     if "heat_flux" not in one or "time" not in one.coords:
         made_by = one.attrs.get("tunnelkit_version")

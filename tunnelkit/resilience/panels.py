@@ -31,6 +31,8 @@ _SAMPLES_PER_TASK, _SOLVED_PER_TASK = 48, 4
 _CHUNK_BYTES = 32e6
 #: The memory that a sample takes while it is worked on, over that of its results.
 _IN_WORK = 16
+#: The bytes that a point of the fire's course takes on a panel that is solved on its own.
+_POINT_BYTES = 20
 _HISTORIES = ("heat_flux", "surface_temperature", "spall_depth")
 _OUTCOME = ("final_spall", "unsound_depth", "face_peak", "rebar_peak")
 
@@ -192,6 +194,8 @@ class Simulation:
 
     def _solved(self, mesh: Mesh, fires: Fires, n: int) -> _State:
         x, s, panel = self.setting.source(float(fires.peak[n])).fold(mesh.x, mesh.s)
+        held = _POINT_BYTES * len(x) * len(s) * fires.time.shape[1] * _parallel.THREADS
+        limits.WORKING_MEMORY.check("hrr", held, "Thin the fire's curve.")
         time, flux = quasi_steady(self.setting, fires, n, x, s)
         flux = flux.reshape(-1, len(time))
         each, wall = np.arange(len(flux), dtype=np.int64), self._wall(slice(n, n + 1))

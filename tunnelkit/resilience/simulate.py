@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tunnelkit import results, sampling, units
+from tunnelkit import limits, results, sampling, units
 from tunnelkit._scale import cluster
 from tunnelkit._scale.cluster import ClientLike
-from tunnelkit._scale.store import Store, StorePath, stored_with_caveats
+from tunnelkit._scale.store import WAY_OUT, Store, StorePath, stored_with_caveats
 from tunnelkit.curves import is_curve
 from tunnelkit.errors import InputError, choice, instance, switch, warn_all
 from tunnelkit.flux.mesh import liner_mesh
@@ -30,6 +30,8 @@ from tunnelkit.units import Array, Value
 _DEFAULT_SAMPLES = 50
 #: Above this many samples, a few fires show whether the result can be held, before all are drawn.
 _MANY, _FEW = 20_000, 100
+#: Bytes of work: a sample's ladders, and a point of a fire's own curve in each sample in progress.
+_LADDER_BYTES, _POINT_BYTES, _IN_PROGRESS = 7000, 200, 96
 
 
 def simulate_fire(
@@ -136,10 +138,14 @@ def simulate_fire(
     }
 
     def compute(kept: Store | None) -> tuple[xr.Dataset, list[str]]:
+        points = len(fire.curve or ()) * min(count, _IN_PROGRESS)
+        limits.WORKING_MEMORY.check("hrr", _POINT_BYTES * points, "Thin the fire's curve.")
         if count > _MANY:
             few = draw_fires(fire, system, _FEW, seed, None if peaks is None else peaks[:_FEW])
             steps = len(recording_times(few) if asked is None else asked)
             check_room(liner_mesh(tunnel, setting.fire_position), count, steps, kept)
+            held = 0 if kept else _LADDER_BYTES * count
+            limits.WORKING_MEMORY.check("samples", held, f"{WAY_OUT}, or give fewer samples.")
         draws = Draws.of(fire, system, count, seed, peaks)
         fires, concrete = draws.outline(), draw_concrete(tunnel.liner.concrete, count, seed)
         record = recording_times(fires) if asked is None else asked

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tunnelkit import limits
 from tunnelkit._scale import batches
 from tunnelkit.safety import curves, scenario
 from tunnelkit.safety.exits import Exits
-from tunnelkit.safety.grid import Plan, Support, plan
+from tunnelkit.safety.grid import Plan, plan
 from tunnelkit.safety.hours import SLOTS, Hours, Winds, hours_of, recorded_winds
 from tunnelkit.safety.mapping import Mapped, mapped
 from tunnelkit.safety.tree import Branches, branches
@@ -20,7 +21,7 @@ from tunnelkit.study.safety import Safety
 from tunnelkit.study.study import Study
 from tunnelkit.units import Array
 
-#: The scenarios in one task on a cluster, which carries the whole plan.
+#: The scenarios in one task on a cluster.
 TOGETHER = 4
 
 
@@ -127,17 +128,22 @@ def consequences(
     model = models[supports[0].mirrored]
     half = model.position.size + 1
     parts = len(tree["location"]) * len(tree["wind"]) * len(tree["traffic"])
-    sums = _Sums(parts, len(variants), len(exits), grids.places.size, half)
+    fix, places = "Give fewer branches in safety.tree, or a coarser safety.grid.", grids.places.size
+    limits.SCENARIOS.check("safety", len(supports) * len(variants), fix)
+    per_part = 2 * half * (len(variants) + places) + len(variants) * places
+    limits.WORKING_MEMORY.check("safety", 16 * parts * per_part, fix)
+    sums = _Sums(parts, len(variants), len(exits), places, half)
 
-    def work(support: Support) -> list[Mapped]:
-        return mapped(study, models[support.mirrored], grids, support, variants, exits)
+    def work(own: Plan) -> list[Mapped]:
+        (support,) = own.supports
+        return mapped(study, models[support.mirrored], own, support, variants, exits)
 
     def add(pieces: list[Mapped]) -> None:
         for piece in pieces:
             sums.add(piece)
 
     label = "Life safety" if progress else None
-    batches.spread(work, supports, add, label=label, together=TOGETHER)
+    batches.spread(work, batches.Made(grids.only, supports), add, label=label, together=TOGETHER)
 
     return Consequences(
         tree,

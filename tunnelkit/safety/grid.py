@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tunnelkit import limits
 from tunnelkit.safety.hours import Hours, Winds
 from tunnelkit.safety.segments import equal_frequency, impact_factors, weighted_centres
 from tunnelkit.safety.tree import Branches
@@ -22,6 +23,8 @@ from tunnelkit.traffic.year import Indices
 from tunnelkit.units import Array
 
 _WAYS = (1, -1)
+#: The numbers that are held for an incident while the grids are laid out.
+_COLUMNS = 30
 
 
 class TrafficCases(NamedTuple):
@@ -80,6 +83,12 @@ class Plan(NamedTuple):
     supports: dict[Support, tuple[Indices, Array]]
     #: The mean number of vehicles that join the queue behind an accident, on (location, wind).
     queue: Array
+
+    def only(self, support: Support) -> "Plan":
+        """The plan of one support, which is small enough to send to a worker."""
+        rows, impact = self.supports[support]
+        own = {support: (np.arange(rows.size), impact)}
+        return self._replace(incidents=self.incidents.take(rows), supports=own)
 
 
 def fine_places(positions: Array, length: float, count: int) -> Array:
@@ -219,16 +228,22 @@ def _projected(
 
 
 def _primary(
-    study: Study, hours: Hours, winds: Winds, places: Array
+    study: Study, hours: Hours, winds: Winds, places: Array, coarse: int
 ) -> tuple[Incidents, Indices, Array]:
     """Every first incident, as the fire itself, with parts on (location, wind).
 
-    Also each one's class of hours, and the flows of those classes.
+    Also each one's class of hours, and the flows of those classes. `coarse` counts the places and
+    the traffic cases that are simulated.
     """
     grid = (study.safety or Safety()).grid
     opposite, flows, joint = _fine_traffic(hours, winds, grid)
     times, chances = _detections(study)
     by_way = flows / flows.sum(axis=1, keepdims=True)
+    cases = int(np.count_nonzero(joint[:, None, :] * by_way[..., None])) * places.size * times.size
+    # Each case is repeated for every delay, and gets an impact factor for each coarse case.
+    held = 8 * cases * (2 + grid.fine_delays) * (_COLUMNS + coarse)
+    fix = "Give fewer fine cases, or fewer branches in safety.tree."
+    limits.WORKING_MEMORY.check("safety.grid", held, fix)
     chance = np.einsum("hw,hd,j,t->hdwjt", joint, by_way, np.ones(places.size), chances)
     hour, way, wind, place, time = np.nonzero(chance)
     chance, direction = chance[chance > 0], 1 - 2 * way
@@ -278,7 +293,8 @@ def plan(study: Study, tree: Branches, hours: Hours, winds: Winds, symmetric: bo
     simulated = fine_places(
         positions, length, min(grid.locations or locations, grid.fine_locations)
     )
-    primary, hour, classes = _primary(study, hours, winds, places)
+    coarse = simulated.size + (grid.flows or flows) * grid.asymmetries
+    primary, hour, classes = _primary(study, hours, winds, places, coarse)
     traffic, on_traffic = _coarse_traffic(hours, grid.flows or flows, grid, classes)
 
     pieces: list[Incidents] = []

@@ -345,6 +345,10 @@ def test_a_heading_settles_the_order_of_day_and_month(read):
     assert found == ["02-01 01:00", "01-02 01:00"]
 
 
+def test_a_tunnel_number_that_was_shown_in_thousands(read):
+    assert read("nti", 'I1,G1\n"2,370",500\n')["number"][0] == "2370"
+
+
 def test_text_is_kept_in_its_own_letters(read):
     text = "Start,Duration,Reason\n2024-03-13 22:00,5,{}\n"
     assert (

@@ -29,7 +29,7 @@ def as_path(field: str, path: object) -> Path:
     """`path` as a Path, with ~ expanded."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"{field}: got a {type(path).__name__}. Give the path of a file.")
-    if re.search("[\0\b\t\n\f\r]", str(path)):
+    if re.search("[\0\b\t\n\f\r]", str(path)) and not os.path.lexists(path):
         raise InputError(
             f"{field}: {str(path)!r} holds a control character, as a backslash in quotes can "
             "make. Write the path with forward slashes."

@@ -81,6 +81,8 @@ _HEADINGS = {
 _WHOLE = ("EN", "EPN", "A1", "A2", "A4", "A5", "A6")
 _DEGREES = ("I13", "I14")
 _METRIC = re.compile(r"[(\[ _](k?m|(kilo)?met(er|re)s)[)\]]?$", re.IGNORECASE)
+#: A tunnel number that a spreadsheet has shown in thousands.
+_GROUPED = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+")
 _CONTROL = re.compile("[\0-\x08\x0e-\x1f\x7f\ud800-\udfff\ufffd]")
 _CODE = r"([iacgdlns]) ?(\d\d?)"
 
@@ -122,6 +124,8 @@ def _records(rows: Iterable[tuple[str, Mapping[Any, Any]]]) -> list[_Record]:
                     "Give the item as it was published."
                 )
         cells = {items[h]: _text(c) for h, c in row.items()}
+        if _GROUPED.fullmatch(cells.get("I1", "")):
+            cells["I1"] = re.sub("[, ]", "", cells["I1"])
         records.append({**{item: cell for item, cell in cells.items() if item}, "": place})
     return records
 

@@ -140,7 +140,7 @@ def _numbers(table: Table, columns: list[int]) -> Array:
 
 def _is_remarks(table: Table, column: int) -> bool:
     """Whether someone has added a column of words, or an empty one with no unit."""
-    cells = table.cells(column).values()
+    cells = table.first_cells(column)
     if any(is_value(cell) or re.match(r"(?i)nan$|[-+]?inf|[*#]", cell) for cell in cells):
         return False
     return any(cells) or not any(table.units[column : column + 1])

@@ -21,7 +21,7 @@ _DELIMITERS = ";\t|,\uff1b\uff0c"
 _SAMPLE = 300
 _STATED = re.compile(r'\s*"?sep=(.)"?[,;]*\n', re.IGNORECASE)
 #: A rule under the headings, or the fence round a table that was pasted from Markdown.
-_ORNAMENT = re.compile(r"\s*```\w*\s*|(?=.*[-=_]{4}|.*---\s*:?\|)[-=_+|:,; \t]+")
+_ORNAMENT = re.compile(r"\s*```\w*\s*|(?=[-=_+|:,; \t]+$).*(?:[-=_]{4}|--- ?:?\|).*")
 _LIKE_A_VALUE = re.compile(r"(?:[a-z]{3,9}\.?,? ){0,2}[-+.]?\d[^;|\t]*(?<!,)", re.IGNORECASE)
 _ONE_VALUE = re.compile(
     r"[-+]?(?:\d+(?: \d{3})*[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?(?<![.,])"

@@ -24,6 +24,8 @@ _SUMMARY = re.compile(
     r"|(?:average|avg|mean|median|mittel(?:wert)?|max(?:imum)?|min(?:imum)?|peak)[.:]?",
     re.IGNORECASE,
 )
+#: The cells among which a row of totals has its label.
+_LEADING = 8
 _WITH_UNIT = re.compile(r"([-+]?[\d.,' ]{0,30}\d) ?([^\d.,:'Ee].{0,30})")
 
 
@@ -147,7 +149,7 @@ def _bare(cell: str) -> str:
 
 def is_summary(cells: list[str], usual: list[str]) -> bool:
     """Whether a row is a total or a mean: it says so, and lacks a value of the `usual` row."""
-    label = next((cell for cell in cells if cell and not is_value(cell)), "")
+    label = next((cell for cell in cells[:_LEADING] if cell and not is_value(cell)), "")
     if not _SUMMARY.fullmatch(label):
         return False
     before = [cell for cell in cells[: cells.index(label)] if cell]

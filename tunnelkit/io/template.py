@@ -121,7 +121,7 @@ def write_template(path: PathLike, study: Study | None = None) -> None:
         raise InputError(f"{target}: the template is a workbook. Give a name that ends in .xlsx.")
     if study is not None:
         instance("study", study, Study, "a tk.Study, or nothing for an empty template")
-    values = dict(_leaves(study)) if study else {"format": FORMAT}
+    values: dict[str, Any] = dict(_leaves(study)) if study else {"format": FORMAT}
     book = Book(fields.READ_ME)
     for sheet, groups in fields.QUESTIONS.items():
         known = {key: _shown(f, values.pop(key, None)) for key, f in _QUESTIONS[sheet].items()}

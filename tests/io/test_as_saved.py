@@ -223,6 +223,8 @@ SPELLINGS = [
              "2024 03 14 00 00 225 5.0\n", {}),
     ("wind", "# DD = wind direction, FF = wind speed\n# STN,YYYYMMDD,HH,DD,FF\n"
              "260,20240313,23,90,12.5\n260,20240313,24,225,50\n", {"unit": "dm/s"}),
+    ("wind", "Date (MM/DD/YYYY),Time (HH:MM),Wdir (degrees),Wspd (m/s)\n"
+             "03/13/2024,23:00,90,1.25\n03/13/2024,24:00,225,5\n", {"dayfirst": True}),
     ("wind", "STATIONS_ID;MESS_DATUM;F;D\n1;2024031322;1.25;90\n1;2024031323;5;225\n",
      {"timezone": "Europe/Berlin"}),
     ("wind", WIND.replace("ion", "ion (to)").replace("90", "W").replace("225", "45"), {}),

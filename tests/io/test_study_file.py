@@ -85,7 +85,7 @@ def test_a_curve_is_found_beside_the_study_and_kept_in_it(study_file, tmp_path):
 
 
 def test_a_study_that_was_typed_in_a_word_processor_and_saved_by_notepad(study_file, tmp_path):
-    extra = "grade\xa0=\xa0−0.02\n[fire]\nhrr = \u201c40 MW\u201d\n"
+    extra = "grade\xa0=\xa0−0.02\n[fire]\nhrr = \u201c40,0 MW\u201d\n"
     extra += '[records.static]\nroad = "the \u201cold\u201d road"\n'
     study_file(extra, "study.toml.txt")
     study = tk.load_study(tmp_path)

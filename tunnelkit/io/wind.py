@@ -1,5 +1,6 @@
 """Read a record of the wind."""
 
+import dataclasses
 import datetime as dt
 import re
 from collections.abc import Collection
@@ -164,7 +165,8 @@ def _record(path: Path, options: Options, speed: str | None, direction: str | No
         return _Record("table", table, *columns, None)
     kind = "DWD" if table.named("mess datum") else "table"
     if table.named(r"date \(mm/dd/yyyy\)") and table.named("wspd.*"):
-        kind = "TMY3"
+        kind, month_first = "TMY3", dataclasses.replace(options, dayfirst=False)
+        table = table._replace(sheet=table.sheet._replace(options=month_first))
     when = stamps(table, universal=kind == "DWD")
     return _Record(kind, table, *columns, when.times, when.twice)
 

@@ -49,6 +49,7 @@ from tunnelkit.risk.protection import size_protection
 from tunnelkit.risk.traffic_fires import liner_risk
 from tunnelkit.safety.concept import safety_concept
 from tunnelkit.safety.risk import life_safety
+from tunnelkit.screening.screen import screen_inventory
 from tunnelkit.smoke.simulate import simulate_smoke
 from tunnelkit.smoke.stress import ceiling_stress_test
 from tunnelkit.study.airway import JetFan, LocalLoss, Portal, Segment
@@ -122,6 +123,7 @@ __all__ = [
     "run",
     "safety_concept",
     "save_result",
+    "screen_inventory",
     "simulate_egress",
     "simulate_fire",
     "simulate_operations",

@@ -18,6 +18,7 @@ from tunnelkit.io.study_file import write_starter
 from tunnelkit.io.template import write_template
 from tunnelkit.io.writing import staging, write_over
 from tunnelkit.pipeline import run
+from tunnelkit.report import _screen_command as screen
 from tunnelkit.report._build import build_report
 from tunnelkit.report._chapters import QUALITIES
 
@@ -183,6 +184,7 @@ def _parser() -> argparse.ArgumentParser:
     validate.add_argument("names", metavar="NAME", nargs="*", help="cases or topics (default: all)")
     validate.add_argument("--data", metavar="DIR", type=_folder, help=_DATA)
     validate.add_argument("-o", "--output", metavar="FILE.md", type=Path, help="also write a page")
+    screen.add_command(commands)
     lab.add_command(commands)
     dashboard.add_command(commands)
     return parser

@@ -86,6 +86,17 @@ def result_of(tmp_path_factory, fort_pitt):
         "repair_sensitivity": lambda: tk.repair_sensitivity(fort_pitt, hrr=30, samples=8),
         "reprice": lambda: tk.reprice(get("compare_measures"), value_of_life=5e6),
         "run": lambda: tk.run(short, samples=3, analyses=["liner", "smoke"]),
+        "screen_inventory": lambda: tk.screen_inventory(
+            file(
+                "nti.csv",
+                "I1,I3,I13,I14,G1,G2,G3,S1,A3,A4,A5",
+                lambda n: f"{n + 1},{6 if n else 42},40.5,-79,900,16,26,1,2,9000,500",
+            ),
+            states="PA",
+            fire_samples=4,
+            samples=2,
+            years=1,
+        ),
         "simulate_egress": lambda: tk.simulate_egress(lid, get("simulate_smoke")),
         "simulate_fire": lambda: tk.simulate_fire(tunnel, 40, samples=3, times=[0, 600, 1800]),
         "simulate_operations": lambda: tk.simulate_operations(ejmt, years=1, samples=4),

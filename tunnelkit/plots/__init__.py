@@ -7,6 +7,7 @@ from tunnelkit.plots._flame import flame
 from tunnelkit.plots._liner import damage_map, flux_map, temperature_history, temperature_profile
 from tunnelkit.plots._repair import closure_spread, repair_tasks
 from tunnelkit.plots._safety import event_tree, fn_curves
+from tunnelkit.plots._screening import portal_map
 from tunnelkit.plots._series import bars, field, lines
 from tunnelkit.plots._show import show
 from tunnelkit.plots._smoke import time_distance
@@ -27,6 +28,7 @@ __all__ = [
     "lines",
     "net_benefits",
     "pareto_front",
+    "portal_map",
     "repair_tasks",
     "show",
     "temperature_history",

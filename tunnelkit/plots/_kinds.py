@@ -19,6 +19,7 @@ from tunnelkit.plots._liner import (
 )
 from tunnelkit.plots._repair import closure_spread
 from tunnelkit.plots._safety import fn_curves
+from tunnelkit.plots._screening import portal_map
 from tunnelkit.plots._series import bars, field
 from tunnelkit.plots._smoke import time_distance
 
@@ -243,6 +244,11 @@ def _variants(result: xr.Dataset) -> list[Any]:
 def _tunnels(result: xr.Dataset) -> list[Any]:
     mean = result["resilience_index_statistics"].sel(statistic="mean")
     return [estimates(mean, "Mean index, with its 95 % interval")]
+
+
+@_kind("liner_rank availability_rank severe_frequency availability latitude longitude name tunnel")
+def _screening(result: xr.Dataset) -> list[Any]:
+    return [portal_map(result, by=by) for by in ("liner", "availability")]
 
 
 @_kind("loss resilience_index", "kind sample")

@@ -8,10 +8,12 @@ if TYPE_CHECKING:
     from tunnelkit.report._explore import explore
     from tunnelkit.report._liner import LinerReport
     from tunnelkit.report._overview import overview
+    from tunnelkit.report._screening import ScreeningReport
     from tunnelkit.validation.tables import published
 
 __all__ = [
     "LinerReport",
+    "ScreeningReport",
     "caveats",
     "comparison",
     "design_fire_of",
@@ -25,6 +27,7 @@ __all__ = [
 
 _HOMES = {
     "LinerReport": "report._liner",
+    "ScreeningReport": "report._screening",
     "explore": "report._explore",
     "overview": "report._overview",
     "published": "validation.tables",

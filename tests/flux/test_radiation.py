@@ -5,14 +5,15 @@ import pytest
 
 import tunnelkit as tk
 from tunnelkit.fire.pool import Pool
-from tunnelkit.flux.solid import Flame, Rings, Surface, radiation
+from tunnelkit.flux.solid import Flame, Rings, radiation
 from tunnelkit.study.section import Outline
 from tunnelkit.validation.cases.liner_flux import plate_flux
 
 
 def solid(z, radius, around=64):
-    surface = Surface.of(Rings(z, 0 * z, 0 * z, radius, radius, around))
-    return Flame(surface, np.ones(2), Pool(0, 0, 0), 0, "", {})
+    return Flame(
+        Rings(z, 0 * z, 0 * z, radius, radius, around), np.ones(2), Pool(0, 0, 0), 0, "", {}
+    )
 
 
 @pytest.mark.parametrize("distance", [1e-3, 0.02, 0.12, 0.14, 0.3, 5])
@@ -27,7 +28,7 @@ def test_a_sphere_from_touching_to_far():
     angle = np.linspace(-np.pi / 2, np.pi / 2, 81)
     sphere = solid(np.sin(angle), np.cos(angle))
     y, x = np.array([1.01, 1.1, 1.25, 2, 10]), np.array([0, 0.5, 3])
-    flux = radiation(sphere, x, Outline(y, 0 * y, -np.ones(5), 0 * y))
+    flux = radiation([sphere], x, Outline(y, 0 * y, -np.ones(5), 0 * y))[:, 0].T
     assert flux == pytest.approx(y / np.hypot(x[:, None], y) ** 3, rel=5e-3)
 
 

@@ -1,7 +1,9 @@
 """The kernel for the hot gas of the calibrated model. The equations are in `calibrated`."""
 
 import math
-from typing import NamedTuple
+from typing import Any
+
+import numpy as np
 
 from tunnelkit._jit import inner, kernel
 from tunnelkit.units import AMBIENT, KELVIN, STEFAN_BOLTZMANN, Array
@@ -9,20 +11,13 @@ from tunnelkit.units import AMBIENT, KELVIN, STEFAN_BOLTZMANN, Array
 #: W/m²K: Eurocode 1's coefficient, as in Zhu et al. (2020), section 5.4. Not fitted.
 _CONVECTION = 25.0
 
-
-class Gas(NamedTuple):
-    """The model's constants for one fire: `core` and `layer` times Q*, and lengths in m."""
-
-    core: float
-    layer: float
-    core_radius: float
-    layer_length: float
-    layer_depth: float
-    impingement_radius: float
-    across: float
-    flame_rise: float
-    sharpness: float
-    impingement: float
+#: The model's constants for one fire, with `core` and `layer` times Q*, and lengths in m.
+GAS = np.dtype(
+    [(name, float) for name in ("core", "core_radius", "core_from", "core_to")]
+    + [(name, float) for name in ("layer", "layer_length", "layer_depth")]
+    + [(name, float) for name in ("impingement", "impingement_radius")]
+    + [(name, float) for name in ("across", "flame_rise", "sharpness")]
+)
 
 
 @inner
@@ -33,16 +28,19 @@ def _glow(rise: float) -> float:
 
 @kernel
 def add_gas(
-    c: Gas, x: Array, aside: Array, below: Array, radiative: Array, convective: Array
+    fires: Any, x: Array, s: Array, below: Array, radiative: Array, convective: Array
 ) -> None:
-    """Add the gas to the flame's flux in `radiative`, and fill `convective`; both are on (s, x).
+    """Add the gas to the flame's flux in `radiative`, and fill `convective`, on (s, fire, x).
 
-    Each s is `aside` m along the liner from the core, and `below` m under the crown.
+    Each of `s` is `below` m under the crown.
     """
-    for line in range(len(aside)):
+    for row in range(len(s) * len(fires)):
+        line, fire = row // len(fires), row % len(fires)
+        c = fires[fire]
+        aside = s[line] - min(max(s[line], c.core_from), c.core_to)
         layer = c.layer * math.exp(-((below[line] / c.layer_depth) ** 2))
         for n in range(len(x)):
-            squared = x[n] ** 2 + (c.across * aside[line]) ** 2
+            squared = x[n] ** 2 + (c.across * aside) ** 2
             unlimited = c.core / (1 + squared / c.core_radius**2)
             unlimited += layer / math.sqrt(1 + (x[n] / c.layer_length) ** 2)
             excess = (unlimited / c.flame_rise) ** c.sharpness
@@ -50,6 +48,7 @@ def add_gas(
             # Beyond e^-50 it is lost in the rounding of the sum, and exp is slow as it underflows.
             jet = math.exp(-min(squared / c.impingement_radius**2, 50.0))
             transfer = (_CONVECTION + c.impingement * jet) / 1000
-            unsaturated = 1 - radiative[line, n] / (_glow(c.flame_rise) + transfer * c.flame_rise)
-            radiative[line, n] += unsaturated * _glow(rise)
-            convective[line, n] = unsaturated * transfer * rise
+            limit = _glow(c.flame_rise) + transfer * c.flame_rise
+            unsaturated = 1 - radiative[line, fire, n] / limit
+            radiative[line, fire, n] += unsaturated * _glow(rise)
+            convective[line, fire, n] = unsaturated * transfer * rise

@@ -83,9 +83,9 @@ def _mesh(rings: Any, circle: Any, vertices: Any, out: Any, bands: Any) -> None:
 
 
 @inner
-def _pack(centres: Any, normals: Any, size: Any, power: Any, packed: Any) -> None:
+def _pack(elements: Any, power: Any, packed: Any) -> None:
     """Copy the elements into vectors, sector by sector, so that those of a vector face one way."""
-    bands, around = len(power), size.shape[1]
+    bands, around = len(power), elements.shape[2]
     for row in range(_ROWS):
         for lane in range(SINGLES):
             packed[-1, row, lane] = 0.0
@@ -93,11 +93,10 @@ def _pack(centres: Any, normals: Any, size: Any, power: Any, packed: Any) -> Non
         emitted = power[i] / math.pi
         for k in range(around):
             vector, lane = divmod(k * bands + i, SINGLES)
-            for axis in range(3):
-                packed[vector, _CENTRE + axis, lane] = centres[axis, i, k]
-                packed[vector, _NORMAL + axis, lane] = normals[axis, i, k]
+            for row in range(_EMITTED):
+                packed[vector, row, lane] = elements[row, i, k]
             packed[vector, _EMITTED, lane] = emitted
-            packed[vector, _REACH, lane] = NEAR**2 * size[i, k]
+            packed[vector, _REACH, lane] = NEAR**2 * elements[7, i, k]
 
 
 @inner(forceinline=True)
@@ -173,8 +172,9 @@ def _edge_sum(edges: Any, count: int, target: Any) -> float:
 
 
 @inner
-def _face(centres: Any, normals: Any, y: float, z: float, planes: Any) -> None:
+def _face(elements: Any, y: float, z: float, planes: Any) -> None:
     """An element faces the point x of this line where planes[0] × x + planes[1] is positive."""
+    centres, normals = elements[_CENTRE:_NORMAL], elements[_NORMAL:_EMITTED]
     for i in range(planes.shape[1]):
         for k in range(centres.shape[2]):
             sideways = normals[1, i, k] * (y - centres[1, i, k])
@@ -231,69 +231,89 @@ def _outline(vertices: Any, seen: Any, power: Any, edges: Any) -> int:
     return count
 
 
-def radiate(
-    vertices: Any,
-    centres: Any,
-    normals: Any,
-    size: Any,
-    power: Any,
-    x: Any,
-    lines: Any,
-    out: Any,
-) -> None:
-    """Fill out[line, n] with the flux at x[n] on lines that run along the tunnel.
+def radiate(rings: Any, around: int, power: Any, x: Any, lines: Any, out: Any) -> None:
+    """Fill out[line, flame, n] with the flux at x[flame, n] on lines that run along the tunnel.
 
     q = Σ E_i A_i cos θ_i cos θ_j / (π r²), over the elements that face the target (Zhu et al.
-    2020, Eq. 11), in single precision. `power` is that of each band, up to the last that emits, and
-    no flux exceeds the greatest. Targets near an element take the exact integral over the same
-    elements. Each row of `lines` is y, z and the normal's y and z; the whole flame must lie in
-    front of every target, as it does in a convex section.
+    2020, Eq. 11), in single precision. Targets near an element take the exact integral over the
+    same elements. `rings` holds each flame's first five arguments of `surface`, and `power` that of
+    its bands; no flux exceeds the greatest. Each row of `lines` is y, z and the normal's y and z.
+    The whole flame must lie in front of every target, as it does in a convex section.
     """
-    if size.shape[1] > _WIDEST:
+    vertices = np.empty((3, rings.shape[2], around + 1))
+    elements = np.empty((8, rings.shape[2] - 1, around))
+    _run(rings, vertices, elements, power, x, lines, out)
+
+
+def radiate_mesh(vertices: Any, elements: Any, power: Any, x: Any, lines: Any, out: Any) -> None:
+    """As `radiate`, for one mesh of any shape. `elements` stacks what `surface` gives for them."""
+    _run(np.empty((1, 5, 0)), vertices, elements, power, x, lines, out)
+
+
+def _run(
+    rings: Any, vertices: Any, elements: Any, power: Any, x: Any, lines: Any, out: Any
+) -> None:
+    _, bands, around = elements.shape
+    if around > _WIDEST:
         raise ValueError("A ring's elements must fit in the 64 bits of a word.")
-    bands, count = len(power), len(power) * size.shape[1]
-    packed = aligned((-(-count // SINGLES), _ROWS, SINGLES), np.float32)
+    packed = aligned((-(-bands * around // SINGLES), _ROWS, SINGLES), np.float32)
     sums, planes = aligned((_BLOCK, SINGLES), np.float32), np.empty((2, bands, _WIDEST), np.float32)
-    seen, edges = np.empty(bands, np.uint64), np.empty((7, 2 * count + _WIDEST))
-    scratch = (packed, sums, planes, seen, edges, x.astype(np.float32))
-    _radiate(vertices, centres, normals, size, power, x, lines, out, scratch)
+    seen, edges = np.empty(bands, np.uint64), np.empty((7, (2 * bands + 1) * around))
+    mesh = (_circle(around), vertices, elements, np.empty(bands))
+    _radiate(
+        rings, mesh, power, x, x.astype(np.float32), lines, out, packed, sums, planes, seen, edges
+    )
 
 
 @kernel
 def _radiate(
-    vertices: Any,
-    centres: Any,
-    normals: Any,
-    size: Any,
-    power: Any,
-    x: Any,
+    rings: Any,
+    mesh: Any,
+    powers: Any,
+    xs: Any,
+    single_xs: Any,
     lines: Any,
     out: Any,
-    scratch: Any,
+    packed: Any,
+    sums: Any,
+    planes: Any,
+    seen: Any,
+    edges: Any,
 ) -> None:
-    packed, sums, planes, seen, edges, single_x = scratch
-    _pack(centres, normals, size, power, packed)
-    greatest = 0.0
-    for each in power:
-        greatest = max(greatest, each)
-    for line in range(len(lines)):
-        y, z, normal_y, normal_z = lines[line, 0], lines[line, 1], lines[line, 2], lines[line, 3]
-        near_from, near_to = _aim(packed, y, z, normal_y, normal_z)
-        if near_from < near_to:
-            _face(centres, normals, y, z, planes)
-        n = 0
-        while n < len(x):
-            stop = n + 1
-            if near_from < x[n] < near_to:
-                _look(x[n], planes, seen)
-                listed = _outline(vertices, seen, power, edges)
-                out[line, n] = _edge_sum(edges, listed, (x[n], y, z, normal_y, normal_z))
-            else:
-                while stop < min(n + _BLOCK, len(x)) and not near_from < x[stop] < near_to:
-                    if x[stop] < x[stop - 1]:
-                        break
-                    stop += 1
-                _point_sums(packed, single_x, n, stop, sums, out[line])
-            n = stop
-        for n in range(len(x)):
-            out[line, n] = min(max(out[line, n], 0.0), greatest)
+    circle, vertices, elements, band_areas = mesh
+    for flame in range(len(rings)):
+        if rings.shape[2]:
+            _mesh(rings[flame], circle, vertices, elements, band_areas)
+        power, x, greatest = powers[flame], xs[flame], 0.0
+        _pack(elements, power, packed)
+        for each in power:
+            greatest = max(greatest, each)
+        count = len(x)
+        while count > 1 and x[count - 1] == x[count - 2]:
+            count -= 1
+        for line in range(len(lines)):
+            y, z, normal_y, normal_z = (
+                lines[line, 0],
+                lines[line, 1],
+                lines[line, 2],
+                lines[line, 3],
+            )
+            near_from, near_to = _aim(packed, y, z, normal_y, normal_z)
+            if near_from < near_to:
+                _face(elements, y, z, planes)
+            n, flux = 0, out[line, flame]
+            while n < count:
+                stop = n + 1
+                if near_from < x[n] < near_to:
+                    _look(x[n], planes, seen)
+                    listed = _outline(vertices, seen, power, edges)
+                    flux[n] = _edge_sum(edges, listed, (x[n], y, z, normal_y, normal_z))
+                else:
+                    while stop < min(n + _BLOCK, count) and x[stop - 1] <= x[stop]:
+                        if near_from < x[stop] < near_to:
+                            break
+                        stop += 1
+                    _point_sums(packed, single_xs[flame], n, stop, sums, flux)
+                n = stop
+            for n in range(len(x)):
+                flux[n] = min(max(flux[min(n, count - 1)], 0.0), greatest)

@@ -26,7 +26,8 @@ fire.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -36,7 +37,6 @@ from tunnelkit.flux import _gas
 from tunnelkit.flux.solid import (
     CLEARANCE,
     Flame,
-    Surface,
     closed_below,
     confine,
     radiation,
@@ -106,32 +106,31 @@ class CalibratedNatural(Source):
         # The gap at the crown is fixed, unlike Eq. 9's, so a flame encloses every smaller one.
         body, height, state = confine(free_height, section.height - base - CLEARANCE)
         rings = squeeze(upright(pool, base, body, height), section, offset)
-        surface = Surface.of(closed_below(rings))
         #: The stretch of liner, in s, from above the fire to above the flame's tip.
         self._core = sorted(section._arc_above(y) for y in (offset, float(rings.side[-1])))
         powers = np.array([constants.emissive_power, 0.0])
-        self.flame = Flame(surface, powers, pool, free_height, state, {})
+        self.flame = Flame(closed_below(rings), powers, pool, free_height, state, {})
 
-    def _flux(self, x: Array, s: Array) -> tuple[Array, Array]:
+    @classmethod
+    def fluxes(cls, fires: Sequence[Self], x: Array, s: Array) -> tuple[Array, Array]:
+        section, gas = fires[0].section, np.array([fire._gas() for fire in fires], _gas.GAS)
+        liner = section._outline(s)
+        radiative = radiation([fire.flame for fire in fires], x, liner)
+        convective = np.empty_like(radiative)
+        _gas.add_gas(gas, x, s, section.height - liner.z, radiative, convective)
+        return radiative, convective
+
+    def _gas(self) -> tuple[float, ...]:
+        """This fire's row of `_gas.GAS`."""
         section, c = self.section, self.constants
-        liner, headroom = section._outline(s), section.height - self.base
-        plume = headroom
+        plume = headroom = section.height - self.base
         if any(self._core):
             plume = float(section._outline(np.array(self._core)).z.min()) - self.base
-        aside = s - np.minimum(np.maximum(s, self._core[0]), self._core[1])
         fullness = section.area / section.height**2
         crowding = min(max(fullness, FITTED_FULLNESS[0]), FITTED_FULLNESS[1]) / fullness
         size = float(dimensionless_hrr(self.hrr, headroom))
-        gas = _gas.Gas(
-            size * (headroom / plume) ** 2.5 * c.core,
-            size * crowding * c.layer,
-            c.core_radius * plume,
-            c.layer_length * headroom,
-            c.layer_depth * headroom,
-            c.impingement_radius * plume,
-            *map(float, (c.across, c.flame_rise, c.sharpness, c.impingement)),
+        return (
+            *(size * (headroom / plume) ** 2.5 * c.core, c.core_radius * plume, *self._core),
+            *(size * crowding * c.layer, c.layer_length * headroom, c.layer_depth * headroom),
+            *(c.impingement, c.impingement_radius * plume, c.across, c.flame_rise, c.sharpness),
         )
-        flame = radiation(self.flame, x, liner).T
-        convective = np.empty_like(flame)
-        _gas.add_gas(gas, x, aside, section.height - liner.z, flame, convective)
-        return flame.T, convective.T

@@ -1,6 +1,8 @@
 """The published CDSF model for natural ventilation (Zhu et al. 2020, section 3.1, Eqs. 4-18)."""
 
 import math
+from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
@@ -44,17 +46,21 @@ class PublishedNatural(Source):
 
         body, self.height, state = confine(free_height, headroom(section, base, free_height))
         rings = upright(pool, base, body, self.height)
-        confined = Surface.of(rings)
-        body_ratio, dome_ratio = free / confined.part_areas
+        confined = Surface.of(rings).part_areas
+        body_ratio, dome_ratio = free / confined
         powers = power * np.array([1.0, dome_ratio * body_ratio**2])  # Eq. 10
         self.flame = Flame(
             *fit(rings, confined, powers, section, offset), pool, free_height, state, {}
         )
 
-    def _flux(self, x: Array, s: Array) -> tuple[Array, Array]:
-        return radiation(self.flame, x, self.section._outline(s)), self._convection(x, s)
+    @classmethod
+    def fluxes(cls, fires: Sequence[Self], x: Array, s: Array) -> tuple[Array, Array]:
+        along, around = map(np.array, zip(*(fire._convection(x, s) for fire in fires), strict=True))
+        radiative = radiation([fire.flame for fire in fires], x, fires[0].section._outline(s))
+        return radiative, around.T[..., None] * along
 
-    def _convection(self, x: Array, s: Array) -> Array:
+    def _convection(self, x: Array, s: Array) -> tuple[Array, Array]:
+        """The flux along the crown, and the share of it at each `s`."""
         section, kilowatts = self.section, 1000 * self.hrr
         peak = max(68 * math.log(kilowatts) - 702, 0.0)  # Eq. 14
         scale = (
@@ -68,4 +74,4 @@ class PublishedNatural(Source):
         along = 0.38 * np.exp(-6.75 * beyond) + 0.5 * np.exp(-0.27 * beyond)  # Eq. 15
         bottom = self.base + luminous_fraction(self.flame.pool.diameter) * self.height  # Eq. 13
         around = np.maximum(1 - np.abs(s) / section._arc_down_to(bottom), 0.0)
-        return peak * along[:, None] * around
+        return peak * along, around

@@ -1,5 +1,6 @@
 """A solid flame: its discretised surface, its fit in the section, and its radiation."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -54,9 +55,9 @@ class Surface(NamedTuple):
 
 
 class Flame(NamedTuple):
-    """A flame's surface and the emissive powers of its body and dome, in kW/m²."""
+    """A flame's shape and the emissive powers of its body and dome, in kW/m²."""
 
-    surface: Surface
+    rings: Rings
     powers: Array
     pool: Pool
     free_height: float
@@ -65,9 +66,13 @@ class Flame(NamedTuple):
     details: dict[str, float]
 
     @property
+    def surface(self) -> Surface:
+        return Surface.of(self.rings)
+
+    @property
     def band_powers(self) -> Array:
         """The emissive power of each band of elements, from the base up."""
-        return self.powers.repeat((len(self.surface.area) - DOME_RINGS, DOME_RINGS))
+        return self.powers.repeat((len(self.rings.z) - 1 - DOME_RINGS, DOME_RINGS))
 
 
 def confine(free_height: float, room: float) -> tuple[float, float, str]:
@@ -135,31 +140,31 @@ def closed_below(rings: Rings) -> Rings:
 
 
 def fit(
-    rings: Rings, surface: Surface, powers: Array, section: Section, offset: float
-) -> tuple[Surface, Array]:
-    """The surface and powers of a flame squeezed into the section, each part emitting as before."""
+    rings: Rings, areas: Array, powers: Array, section: Section, offset: float
+) -> tuple[Rings, Array]:
+    """The rings and powers of a flame squeezed into the section, each part emitting as before."""
     squeezed = squeeze(rings, section, offset)
     if squeezed is rings:
-        return surface, powers
-    fitted = Surface.of(squeezed)
-    return fitted, powers * surface.part_areas / fitted.part_areas
+        return rings, powers
+    return squeezed, powers * areas / Surface.of(squeezed).part_areas
 
 
-def radiation(flame: Flame, x: Array, liner: Outline) -> Array:
-    """The flame's radiation on (x, s), in kW/m². It never exceeds the largest emissive power."""
-    shape, power = flame.surface, flame.band_powers
-    if not flame.powers[1]:  # A dark dome need not be summed.
-        power = power[:-DOME_RINGS]
-    lines = np.array(liner).T.copy()
-    flux = np.empty((len(lines), len(x)))
-    step = max(_WORTH_A_THREAD // (len(x) * len(power) * shape.area.shape[1] + 1), 1)
+def radiation(flames: Sequence[Flame], x: Array, liner: Outline) -> Array:
+    """The radiation of flames of one model on (s, flame, x), in kW/m². `x` may be on (flame, x).
+
+    It never exceeds a flame's largest emissive power.
+    """
+    rings, around = np.array([flame.rings[:5] for flame in flames]), flames[0].rings.around
+    power = np.array([flame.band_powers for flame in flames])
+    if not power[:, -1].any():  # A dark dome need not be summed.
+        rings, power = rings[..., :-DOME_RINGS].copy(), power[:, :-DOME_RINGS].copy()
+    along, lines = np.empty((len(flames), x.shape[-1])), np.array(liner).T.copy()
+    along[:] = x
+    flux = np.empty((len(lines), *along.shape))
+    step = max(_WORTH_A_THREAD // (x.shape[-1] * power.shape[1] * around + 1), 1)
 
     def solve(part: slice) -> None:
-        given = (shape.vertices, shape.centres, shape.normals, shape.size, power)
-        _kernels.radiate(*given, x, lines[part], flux[part])
+        _kernels.radiate(rings, around, power, along, lines[part], flux[part])
 
-    if step >= len(lines):
-        solve(slice(None))
-    else:
-        _parallel.for_each(solve, _parallel.chunks(len(lines), step))
-    return flux.T
+    _parallel.for_each(solve, _parallel.chunks(len(lines), step))
+    return flux

@@ -1,6 +1,8 @@
 """What every flux model has in common: a steady fire that can be asked for its flux anywhere."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,9 +22,13 @@ class Source(ABC):
     def __init__(self, section: Section, hrr: float, base: float, offset: float) -> None:
         self.section, self.hrr, self.base, self.offset = section, hrr, base, offset
 
+    @classmethod
     @abstractmethod
-    def _flux(self, x: Array, s: Array) -> tuple[Array, Array]:
-        """As `flux`, for the rising `x` and `s` of `fold`."""
+    def fluxes(cls, fires: Sequence[Self], x: Array, s: Array) -> tuple[Array, Array]:
+        """As `flux`, on (s, fire, x), for fires in one place and the rising points of `fold`.
+
+        Fires come together so that a thread seldom needs the GIL. None affects another.
+        """
 
     def fold(self, x: Array, s: Array) -> tuple[Array, Array, NDArray[np.intp]]:
         """The `x` and `s` that symmetry leaves, and each point's flat index on their grid."""
@@ -33,8 +39,8 @@ class Source(ABC):
     def flux(self, x: Array, s: Array) -> tuple[Array, Array]:
         """The radiative and the convective flux, in kW/m² on (x, s)."""
         along, around, index = self.fold(x, s)
-        radiative, convective = self._flux(along, around)
-        return radiative.take(index), convective.take(index)
+        radiative, convective = self.fluxes([self], along, around)
+        return radiative.T.take(index), convective.T.take(index)
 
     def total(self, x: Array, s: Array) -> Array:
         """The sum of the two."""

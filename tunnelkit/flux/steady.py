@@ -14,7 +14,7 @@ from tunnelkit.study.scenario import BASE_HEIGHT
 from tunnelkit.study.tunnel import Tunnel
 from tunnelkit.units import Array, Value
 
-_FIRES_PER_TASK = 8
+_FIRES_PER_TASK = 32
 
 
 def _targets(setting: Setting, x: Value, s: Value) -> tuple[Array, Array, list[str]]:
@@ -42,13 +42,15 @@ def _batch(setting: Setting, rates: list[float], x: Array, s: Array) -> tuple[Ar
     along, around, index = first.fold(x, s)
 
     def solve(part: slice) -> None:
-        folded = np.empty((3, part.stop - part.start, len(along), len(around)))
-        for n, hrr in enumerate(rates[part]):
-            source = setting.source(hrr) if n or part.start else first
-            folded[1, n], folded[2, n] = source._flux(along, around)
-        peaks.append(np.add(folded[1], folded[2], out=folded[0]).max())
-        for values, whole in zip(folded, flux, strict=True):
-            values.reshape(len(values), -1).take(index, axis=1, out=whole[part], mode="clip")
+        fires = [setting.source(hrr) for hrr in rates[part.start or 1 : part.stop]]
+        radiative, convective = first.fluxes(
+            fires if part.start else [first, *fires], along, around
+        )
+        total = radiative + convective
+        peaks.append(total.max())
+        for folded, whole in zip((total, radiative, convective), flux, strict=True):
+            by_fire = folded.transpose(1, 2, 0).reshape(folded.shape[1], -1)
+            by_fire.take(index, axis=1, out=whole[part], mode="clip")
 
     size = min(-(-len(rates) // _parallel.THREADS), _FIRES_PER_TASK)
     _parallel.for_each(solve, _parallel.chunks(len(rates), size))

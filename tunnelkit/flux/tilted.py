@@ -1,7 +1,8 @@
 """The published CDSF model at critical velocity (Zhu et al. 2020, section 4.1, Eqs. 19-36)."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -107,8 +108,7 @@ class PublishedTilted(Source):
 
         body, height, state = confine(free_height, headroom(section, base, wind.length))
         rings = _leaning(pool, wind, compression, base, body, height)
-        confined = Surface.of(rings)
-        body_area, dome_area = confined.part_areas
+        body_area, dome_area = confined = Surface.of(rings).part_areas
         powers = np.array([power, (radiated - power * body_area) / dome_area])  # Eq. 34
         details = {
             "critical_velocity": velocity,
@@ -120,14 +120,16 @@ class PublishedTilted(Source):
             *fit(rings, confined, powers, section, offset), pool, free_height, state, details
         )
 
-    def _flux(self, x: Array, s: Array) -> tuple[Array, Array]:
-        lit = int(np.searchsorted(x, self.tip, side="right"))
-        flame = radiation(self.flame, np.append(x[:lit], self.tip), self.section._outline(s))
+    @classmethod
+    def fluxes(cls, fires: Sequence[Self], x: Array, s: Array) -> tuple[Array, Array]:
+        lit = np.minimum(x, np.array([[fire.tip] for fire in fires]))
+        decay = np.array([fire._decay(x) for fire in fires])
+        flame = radiation([fire.flame for fire in fires], lit, fires[0].section._outline(s))
+        return flame * (lit == x), flame * decay  # Eq. 35
+
+    def _decay(self, x: Array) -> Array:
+        """The gas's flux as a share of the flame's at its tip; 0 up to there."""
         ratio = self.flame.pool.diameter / self.section.height
         fast, slow = -0.95 * math.exp(-2.55 * ratio), -0.04 if ratio <= 1.2 else -0.05  # Eq. 36
-        beyond = x[lit:, None] - self.tip
-        radiative, convective = np.zeros((2, len(x), len(s)))
-        radiative[:lit] = flame[:-1]
-        decay = 0.55 * np.exp(fast * beyond) + 0.45 * np.exp(slow * beyond)
-        convective[lit:] = flame[-1] * decay  # Eq. 35
-        return radiative, convective
+        beyond = np.maximum(x - self.tip, 0.0)
+        return (0.55 * np.exp(fast * beyond) + 0.45 * np.exp(slow * beyond)) * (beyond > 0)

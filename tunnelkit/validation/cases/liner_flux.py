@@ -33,12 +33,12 @@ def plate_flux(side: float, power: float, distance: float, cells: int) -> float:
     vertices = np.array(np.broadcast_arrays(x, y, edges[:, None]))
     corners = [vertices[:, i : i + cells, k : k + len(x) - 1] for i in (0, 1) for k in (0, 1)]
     normals = np.cross(corners[3] - corners[0], corners[2] - corners[1], axis=0) / 2
-    size, out = np.full(normals.shape[1:], (side / cells) ** 2), np.empty((1, 1))
-    target = np.array([[distance, 0, -1, 0.0]])
-    parts = (vertices, np.mean(corners, axis=0), normals)
-    vertices, centres, normals = map(np.ascontiguousarray, parts)
-    powers = np.full(cells, float(power))
-    _kernels.radiate(vertices, centres, normals, size, powers, np.zeros(1), target, out)
+    areas = np.full((2, *normals.shape[1:]), (side / cells) ** 2)
+    elements = np.concatenate((np.mean(corners, axis=0), normals, areas))
+    vertices, elements = map(np.ascontiguousarray, (vertices, elements))
+    target, out = np.array([[distance, 0, -1, 0.0]]), np.empty((1, 1, 1))
+    powers = np.full((1, cells), float(power))
+    _kernels.radiate_mesh(vertices, elements, powers, np.zeros((1, 1)), target, out)
     return out.item()
 
 

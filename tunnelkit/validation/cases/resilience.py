@@ -2,6 +2,8 @@
 
 import dataclasses
 import functools
+from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 import xarray as xr
@@ -93,9 +95,10 @@ def _fans_cut(tunnel: str) -> float:
 class _WholeRing(PublishedTilted):
     """Eq. 35 read as holding all round the section, from the hottest value at the flame's tip."""
 
-    def _flux(self, x: Array, s: Array) -> tuple[Array, Array]:
-        radiative, convective = super()._flux(x, s)
-        return radiative, convective.max(axis=1, keepdims=True) * np.ones_like(convective)
+    @classmethod
+    def fluxes(cls, fires: Sequence[Self], x: Array, s: Array) -> tuple[Array, Array]:
+        radiative, convective = super().fluxes(fires, x, s)
+        return radiative, convective.max(axis=0) * np.ones_like(convective)
 
 
 @dataclasses.dataclass(frozen=True)

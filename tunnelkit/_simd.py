@@ -54,9 +54,9 @@ def _among(*kinds: Any) -> Any:
     return next((kind for kind in kinds if isinstance(kind, _Vector)), None)
 
 
-def _shuffle(builder: Any, first: Any, second: Any, lanes: Any) -> Any:
+def _shuffle(builder: Any, pair: Any, lanes: Any) -> Any:
     order = ir.Constant(ir.VectorType(_INT, len(lanes)), list(lanes))
-    return builder.shuffle_vector(first, second, order)
+    return builder.shuffle_vector(*pair, order)
 
 
 def _spread(context: Any, builder: Any, value: Any, kind: Any, vector: _Vector) -> Any:
@@ -65,7 +65,7 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, vector: _Vector) 
         return value
     blank = ir.Constant(context.get_value_type(vector), None)
     one = builder.insert_element(blank, context.cast(builder, value, kind, vector.dtype), _INT(0))
-    return _shuffle(builder, one, one, [0] * vector.lanes)
+    return _shuffle(builder, (one, one), [0] * vector.lanes)
 
 
 def _pointer(context: Any, builder: Any, kind: Any, array: Any, at: Any, lanes: int) -> Any:
@@ -179,14 +179,14 @@ def _columns(_: Any, table: Any, rows: Any) -> Any:
             row = builder.zext(builder.extract_element(whole, _INT(lane)), ir.IntType(64))
             at = builder.mul(row, row.type(4))
             read.append(builder.load(_pointer(context, builder, table, values[0], at, 4), align=8))
-        pairs = [_shuffle(builder, *read[n : n + 2], range(8)) for n in range(0, DOUBLES, 2)]
+        pairs = [_shuffle(builder, read[n : n + 2], range(8)) for n in range(0, DOUBLES, 2)]
         groups = pairs[:2], pairs[2:]
         halves = [
-            [_shuffle(builder, *two, [c + 4 * n for c in both for n in range(4)]) for two in groups]
+            [_shuffle(builder, two, [c + 4 * n for c in both for n in range(4)]) for two in groups]
             for both in ((0, 1), (2, 3))
         ]
         sides = ([0, 1, 2, 3, 8, 9, 10, 11], [4, 5, 6, 7, 12, 13, 14, 15])
-        found = [_shuffle(builder, *half, side) for half in halves for side in sides]
+        found = [_shuffle(builder, half, side) for half in halves for side in sides]
         return context.make_tuple(builder, signature.return_type, found)
 
     return types.UniTuple(_of(table), 4)(table, rows), emit

@@ -9,7 +9,7 @@ takes the nearer rung; everywhere else it is interpolated.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -112,7 +112,8 @@ def build_ladders(
                 return ladder
             added = rungs(ladder.sample[split], (ladder.flux[split] + ladder.flux[split + 1]) / 2)
             order = np.insert(np.arange(len(wide) + 1), split + 1, np.arange(-split.size, 0))
-            ladder = Ladder._make(map(np.concatenate, zip(ladder, added, strict=True))).take(order)
+            pairs: Any = zip(ladder, added, strict=True)
+            ladder = Ladder._make(map(np.concatenate, pairs)).take(order)
 
     samples = np.arange(len(top), dtype=np.int64)
     first = rungs(np.repeat(samples, len(_RUNGS)), np.outer(top, _RUNGS).ravel())

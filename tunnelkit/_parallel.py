@@ -10,7 +10,7 @@ import itertools
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -38,10 +38,53 @@ def one_thread() -> Iterator[None]:
         _alone.reset(token)
 
 
+class _Pool:
+    """Threads that take up offers of work.
+
+    An executor holds a cancelled call, and all the arrays behind it, until a thread is free. In a
+    long batch that is never. An offer can be withdrawn instead.
+    """
+
+    def __init__(self) -> None:
+        size = max(THREADS - 1, 1)
+        self._threads = ThreadPoolExecutor(size, thread_name_prefix="tunnelkit")
+        self._may_call = threading.Semaphore(size)
+        self._offers: dict[Future[None], Callable[[], None]] = {}
+        self._lock = threading.Lock()
+
+    def offer(self, work: Callable[[], None]) -> Future[None]:
+        outcome: Future[None] = Future()
+        with self._lock:
+            self._offers[outcome] = work
+        if self._may_call.acquire(blocking=False):
+            self._threads.submit(self._serve)
+        return outcome
+
+    def withdraw(self, outcome: Future[None]) -> bool:
+        """Whether the offer was still open."""
+        with self._lock:
+            return self._offers.pop(outcome, None) is not None
+
+    def _serve(self) -> None:
+        self._may_call.release()
+        while True:
+            with self._lock:
+                if not self._offers:
+                    return
+                outcome = next(iter(self._offers))
+                work = self._offers.pop(outcome)
+            try:
+                work()
+            except BaseException as error:
+                outcome.set_exception(error)
+            else:
+                outcome.set_result(None)
+
+
 @functools.cache
-def _pool(process: int) -> ThreadPoolExecutor:
+def _pool(process: int) -> _Pool:
     """One pool per process, since a forked child inherits no threads."""
-    return ThreadPoolExecutor(max(THREADS - 1, 1), thread_name_prefix="tunnelkit")
+    return _Pool()
 
 
 def for_each(
@@ -66,11 +109,12 @@ def for_each(
             raise
 
     threads = 1 if _alone.get() else min(THREADS, len(items))
-    helpers = [_pool(os.getpid()).submit(drain) for _ in range(threads - 1)]
+    pool = _pool(os.getpid())
+    helpers = [pool.offer(drain) for _ in range(threads - 1)]
     try:
         drain()
     finally:
-        started = [helper for helper in helpers if not helper.cancel()]
+        started = [helper for helper in helpers if not pool.withdraw(helper)]
         wait(started)
     for helper in started:
         helper.result()

@@ -285,7 +285,9 @@ def test_the_stored_sample_of_format_1_opens(root, folder):
 def test_a_streamed_result_is_never_held(folder, monkeypatch):
     def compute(kept):
         def task(n):
-            return {"field": np.full((1, 250_000), float(n))}
+            field = np.empty((1, 2, 125_000))
+            _parallel.for_each(lambda half: field[0, half].fill(n), range(2))
+            return {"field": field.reshape(1, -1)}
 
         found = batches.gather(task, range(60), kept, "fields", large=lambda name: True)
         return xr.Dataset({"field": (("x", "sample"), found["field"])})

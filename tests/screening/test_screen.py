@@ -127,13 +127,18 @@ def test_a_failed_analysis_costs_only_its_own_figures(inventory, made_up, monkey
     assert twice.reason[0] == "Its liner risk cannot be found: It diverged."
 
 
-def test_a_frequency_of_zero_is_no_rank(inventory, made_up):
-    row = tk.screen_inventory(
-        inventory([made_up.mill | {"G2": "60", "G3": "160", "S1": "1"}]), **made_up.quick
-    )
+@pytest.mark.parametrize(
+    ("items", "words"),
+    [
+        ({"G2": "60", "G3": "160", "S1": "1"}, "only an upper bound"),
+        ({"A4": "0", "A5": "0"}, "lists no traffic"),
+    ],
+)
+def test_a_frequency_of_zero_is_no_rank(inventory, made_up, items, words):
+    row = tk.screen_inventory(inventory([made_up.mill | items]), **made_up.quick)
     assert row.severe_frequency == 0
     assert row.liner_rank.isnull()
-    assert "only an upper bound" in row.reason.item()
+    assert words in row.reason.item()
 
 
 def test_an_interrupted_screening_resumes(screened, inventory, made_up, tmp_path, monkeypatch):

@@ -97,10 +97,10 @@ def _backdrop() -> list[Any]:
             if n % 2 or len(meridians) < 5:
                 x, y = panel.place(box.south, east)
                 south.append((x, y - 55, f"{-east:g}°W"))
-        x, y = (-2050, -1400) if panel is _MAIN else (panel.x, _Y[0] + 150)
+        middle, level = (-2050, -1400) if panel is _MAIN else (panel.x, _Y[0] + 150)
         half = panel.scale * panel.bar / 2
-        bars.append(([x - half, x + half], [y, y]))
-        captions.append((x, y - 70, f"{panel.title}: {panel.bar:,} km".lstrip(": ")))
+        bars.append(([middle - half, middle + half], [level, level]))
+        captions.append((middle, level - 70, f"{panel.title}: {panel.bar:,} km".lstrip(": ")))
     codes = [
         (*_MAIN.place(*_LABELLED_AT.get(state, box.centre)), state)
         for state, box in STATES.items()

@@ -75,7 +75,8 @@ def _from_county(row: pd.Series, tunnels: pd.DataFrame) -> float:
     ]
     if len(places) < _FEWEST_OTHERS:
         return np.nan
-    return float(np.hypot(*project(*np.median(places, axis=0), _place(row))))
+    north, east = np.median(places, axis=0)
+    return float(np.hypot(*project(north, east, _place(row))))
 
 
 def _across_border(row: pd.Series, tunnels: pd.DataFrame) -> list[str]:

@@ -51,7 +51,10 @@ def _verdict(
     if any(note.flag == "closed" for note in notes):
         reasons.append("It is closed to traffic, and so has no rank.")
         liner = available = False
-    if entry.columns["daily_trucks"] == 0 and np.isfinite(severe):
+    if entry.columns["daily_vehicles"] == 0:
+        reasons.append("It lists no traffic, and so has no rank.")
+        liner = available = False
+    elif entry.columns["daily_trucks"] == 0 and np.isfinite(severe):
         notes.append(Note("no trucks", ""))
         reasons.append(
             "It lists no trucks, so its liner figures are those of cars alone and it has no liner "
@@ -85,7 +88,7 @@ def ranked(entries: Sequence[Entry], figures: Mapping[str, np.ndarray]) -> xr.Da
         strict=True,
     )
     listed = {name: [entry.columns[name] for entry in entries] for name in entries[0].columns}
-    flat = {
+    flat: dict[str, Any] = {
         "name": listed.pop("name"),
         "state": listed.pop("state"),
         "liner_rank": _ranks(columns["severe_frequency"][:, 0], liner),

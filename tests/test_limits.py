@@ -56,6 +56,10 @@ def tree(count):
     return {"tree": {name: branches(*pair, count) for name, pair in ends.items()}}
 
 
+FINEST = {"flows": 50, "locations": 50, "fine_flows": 200, "fine_delays": 50, "fine_locations": 100}
+FINEST |= {"asymmetries": 20, "delays": 20, "fine_asymmetries": 50}
+
+
 def vast_deck(study):
     hall = {"length": 1e4, "section": {"shape": "rectangular", "width": 50, "height": 50}}
     smoke = tk.simulate_smoke(changed(study, tunnel=hall), 30, duration=10, cell=100)
@@ -75,6 +79,15 @@ ABSURD = {
     "smoke times": lambda s: tk.simulate_smoke(s, interval=0.01, duration="48 h"),
     "losses": lambda s: tk.functionality_loss(s, samples=10**7),
     "sweep": lambda s: tk.liner_resilience(s, samples=10**7),
+    "fires": lambda s: tk.simulate_fire(s.tunnel, 60, samples=10**7, histories=False),
+    "exposure": lambda s: tk.panel_exposure(
+        tk.simulate_fire(s.tunnel, 5, samples=1, histories=False), times=range(10**6)
+    ),
+    "years": lambda s: tk.simulate_operations(s, years=200, samples=10**7),
+    "events": lambda s: tk.simulate_operations(
+        long(s, traffic={"daily": {"car": 1e6}}, operations={"fires": {"risk": 100}}), years=200
+    ),
+    "grid": lambda s: tk.life_safety(changed(s, safety={"grid": FINEST})),
 }
 
 
@@ -91,6 +104,12 @@ def test_absurd_input_is_refused_before_memory_is_taken(name, study, tmp_path, m
         assert tracemalloc.get_traced_memory()[1] < 200e6
     finally:
         tracemalloc.stop()
+
+
+def test_life_safety_counts_its_scenarios_before_it_runs_them(study, monkeypatch):
+    monkeypatch.setattr(limits, "SCENARIOS", limits.SCENARIOS._replace(most=5))
+    with pytest.raises(tk.InputError, match=r"would simulate \d+ scenarios, and the limit is 5"):
+        tk.life_safety(study)
 
 
 def numbers_in(model):

@@ -7,6 +7,7 @@ import warnings
 import zlib
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -111,7 +112,8 @@ def _check_layout(source: Path) -> str:
 def _check_format(source: Path, tree: xr.DataTree, library: str) -> None:
     found = tree.attrs.get(_FORMAT)
     if found is None:
-        parts = (part for node in tree.subtree for part in (node, *node.variables.values()))
+        nodes = list(tree.subtree)
+        parts: list[Any] = [*nodes, *(each for node in nodes for each in node.variables.values())]
         found = next((part.attrs[_FORMAT] for part in parts if _FORMAT in part.attrs), None)
     if found is None:
         # `save_result` once wrote data that had lost its attributes with no format.
@@ -121,9 +123,9 @@ def _check_format(source: Path, tree: xr.DataTree, library: str) -> None:
                 "Open any other with xarray."
             )
         warnings.warn(f"{source}: it has no {_FORMAT}, and may not be a result.", stacklevel=3)
-    elif not isinstance(found, numbers.Real) or not found >= 1:
+    elif not isinstance(found, numbers.Real) or not float(found) >= 1:
         raise InputError(f"{source}: its {_FORMAT} is {found!r}, which is no version. {_FIX}")
-    elif found > results.FORMAT:
+    elif float(found) > results.FORMAT:
         raise InputError(
             f"{source}: this result has format {found}, and this tunnelkit reads up to "
             f"{results.FORMAT}. Upgrade tunnelkit."

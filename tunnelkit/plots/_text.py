@@ -4,7 +4,8 @@ import re
 from typing import Any
 
 from bokeh.core.json_encoder import serialize_json
-from bokeh.models import Axis, ColorBar, Title
+from bokeh.models import Axis
+from bokeh.models.annotations import ColorBar, Title
 from panel.io import notebook
 
 #: Between the two signs that open or close TeX for Bokeh.

@@ -23,6 +23,8 @@ from tunnelkit.errors import InputError, RunError, WriteError
 from tunnelkit.report._packing import pack_notebook
 
 _MOST_KERNELS = 4
+#: s
+_PATIENCE = 600
 # The count of cells goes on: HoloViews leaves out its scripts if it meets the same count twice.
 _CLEAR = "get_ipython().reset(new_session=False)"
 
@@ -87,9 +89,12 @@ class _Kernel(AsyncKernelManager):
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 stderr_file=_Progress(),
+                # On a busy machine the usual 60 s to start, and 4 s for a cell's output, run out.
+                start_timeout=_PATIENCE,
+                iopub_timeout=_PATIENCE,
             )
             pack_notebook(folder / name)
-            run_sync(self._client.execute_interactive)(_CLEAR, silent=True, timeout=60)
+            run_sync(self._client.execute_interactive)(_CLEAR, silent=True, timeout=_PATIENCE)
         except papermill.PapermillExecutionError as error:
             if error.ename == InputError.__name__:
                 raise InputError(error.evalue) from None

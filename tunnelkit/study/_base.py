@@ -29,7 +29,7 @@ _RECORDS = ("curve", "closures")
 
 def _check_length(key: str, value: Any) -> None:
     """Refuse a vast list before its entries are read."""
-    is_list = isinstance(value, list | tuple | range) or getattr(value, "ndim", 0)
+    is_list = isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
     if is_list and key not in _RECORDS:
         tables = isinstance(next(iter(value), None), BaseModel | Mapping)
         limit = limits.PARTS if tables else limits.LIST

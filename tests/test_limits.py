@@ -66,6 +66,7 @@ def vast_deck(study):
     tk.write_fds(smoke, "vast.fds", cell=0.05)
 
 
+SAMPLED = tk.Liner(concrete=tk.Concrete.sampled())
 ABSURD = {
     "a range": lambda s: tk.heat_flux(s.tunnel, range(1, 10**11)),
     "a view": lambda s: tk.heat_flux(s.tunnel, np.broadcast_to(30.0, 10**10)),
@@ -77,6 +78,24 @@ ABSURD = {
     "leaves": lambda s: changed(s, safety=tree(100)),
     "deck": vast_deck,
     "smoke times": lambda s: tk.simulate_smoke(s, interval=0.01, duration="48 h"),
+    "smoke cells": lambda s: tk.simulate_smoke(long(s), cell=0.2, interval=3600, duration="24 h"),
+    "smoke samples": lambda s: tk.simulate_smoke(s, many(10**6)),
+    "passages": lambda s: tk.simulate_smoke(
+        s, interval=0.01, cross_passages={"positions": np.linspace(1, 99, 10**4)}
+    ),
+    "points": lambda s: tk.heat_flux(s.tunnel, 30, x=many(10**6), s=many(10**5, 0)),
+    "fire sizes": lambda s: tk.heat_flux(s.tunnel, many(10**6)),
+    "ceiling": lambda s: tk.ceiling_temperature(s.tunnel.section, many(10**5), 2, x=many(10**6)),
+    "slabs": lambda s: tk.heat_liner(SAMPLED, gas="rws", duration=60, times=0, samples=10**6),
+    "flows": lambda s: tk.steady_airflow(
+        s.tunnel.replace(jet_fans=[s.tunnel.jet_fans[0].replace(count=100)] * 9), many(10**6)
+    ),
+    "people": lambda s: tk.simulate_egress(
+        s,
+        tk.simulate_smoke(s, duration=60),
+        agents=[{"name": str(n), "share": 0.001, "speed": 1} for n in range(1000)],
+        starts=branches(0, 3600, 5000),
+    ),
     "losses": lambda s: tk.functionality_loss(s, samples=10**7),
     "sweep": lambda s: tk.liner_resilience(s, samples=10**7),
     "fires": lambda s: tk.simulate_fire(s.tunnel, 60, samples=10**7, histories=False),

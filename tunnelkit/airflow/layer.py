@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from tunnelkit import results, units
+from tunnelkit import limits, results, units
 from tunnelkit.airflow import _terms
 from tunnelkit.airflow._samples import matched, on_samples
 from tunnelkit.airflow.critical import Setting, checked_base, critical, default_base
@@ -84,6 +84,8 @@ def ceiling_temperature(
     )
     distance, base = units.POSITION.array("x", x), checked_base(section, base_height)
     ambient = AIR_TEMPERATURE.number("ambient_temperature", ambient_temperature)
+    size, working = 8 * distance.size * rates.size, 200 * (distance.size + rates.size)
+    limits.check_memory("x, hrr", size, working, "Give fewer at a time.")
     radius = np.sqrt(rates / INTENSITY / np.pi)
     if fire_radius is not None:
         radius = np.array(_RADIUS.number("fire_radius", fire_radius))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tunnelkit import results, units
+from tunnelkit import limits, results, units
 from tunnelkit.airflow import _kernels, _terms
 from tunnelkit.airflow._samples import matched
 from tunnelkit.airflow.airway import Fans, build_fans, fan_numbers
@@ -207,6 +207,9 @@ def steady_airflow(
         "method": choice("method", method, METHODS),
     }
     numbers, groups = fan_numbers(tunnel, fans_on), _groups(vehicles)
+    limits.PARTS.check("vehicles", len(groups), "Join the groups that overlap.")
+    working = rates.size * (400 + 32 * len(numbers))
+    limits.WORKING_MEMORY.check("hrr", working, "Give fewer samples at a time.")
     grid = _default_positions(tunnel, places[0]) if single else None
     if position is not None:
         grid = np.atleast_1d(_inside(tunnel, "position", position))

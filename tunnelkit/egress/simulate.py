@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tunnelkit import results, units
+from tunnelkit import limits, results, units
 from tunnelkit.egress import crowd, exits, fields, reach, routes
 from tunnelkit.errors import InputError, choice, instance, warn_all
 from tunnelkit.study.egress import Egress, check_exits
@@ -63,7 +63,9 @@ def simulate_egress(
             [data.isel(sample=n, missing_dims="ignore") for data in (smoke, scenario)]
             for n in range(smoke.sizes["sample"])
         ]
-        each = [_one_fire(study, egress, *case, **given) for case in cases]
+        each = [_one_fire(study, egress, *cases[0], **given)]
+        results.check_size(each[0][0].nbytes * len(cases), "Give fewer samples at a time.")
+        each += [_one_fire(study, egress, *case, **given) for case in cases[1:]]
         result = xr.concat([one for one, _ in each], "sample", data_vars="all")
         numbers = xr.Variable("sample", smoke["sample"].values, results.described("sample"))
         result = result.assign_coords(sample=numbers)
@@ -137,6 +139,9 @@ def _air(
             f"hold. Visibility or soot can stand in for extinction. Give {_SMOKE}."
         )
     count = max(position.size, min(round(length / _CELL), _MOST_CELLS))
+    kinds = len(egress._agents()) * egress._delays().size
+    working = count * (250 * kinds + 150 * time.size)
+    limits.WORKING_MEMORY.check("smoke", working, "Give fewer agents, starts or times.")
     centres = (np.arange(count) + 0.5) * length / count
     hrr = None
     if egress.flame_radiation and "hrr" in (source := smoke if "hrr" in smoke else scenario):

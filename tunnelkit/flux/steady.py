@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tunnelkit import _parallel, results, units
+from tunnelkit import _parallel, limits, results, units
 from tunnelkit.curves import is_curve
 from tunnelkit.errors import InputError, warn_all
 from tunnelkit.flux.mesh import liner_mesh
@@ -112,6 +112,9 @@ def heat_flux(
         raise InputError("hrr: heat_flux is steady. Give the curve's peak, or use simulate_fire.")
     rates = units.HRR.array("hrr", hrr)
     along, around, caveats = _targets(setting, x, s)
+    points, fix = len(along) * len(around), "Give fewer points or fire sizes at a time."
+    working = 40 * points + 100 * (len(along) + len(around) + rates.size)
+    limits.check_memory("x, s, hrr", 24 * points * rates.size, working, fix)
 
     flux, peak = _batch(setting, rates.ravel().tolist(), along, around)
     total, radiative, convective = np.moveaxis(flux, 1, -1) if rates.ndim else flux[:, 0]

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tunnelkit import results, sampling, units
+from tunnelkit import limits, results, sampling, units
 from tunnelkit.errors import InputError, choice, instance, switch, warn_all, whole_number
 from tunnelkit.liner._arrays import Loads
 from tunnelkit.liner._kernels import SPALL_TRIGGER
 from tunnelkit.liner.exposure import Exposure, read_exposure, read_times
+from tunnelkit.liner.grid import build_grid
 from tunnelkit.liner.materials import draw_concrete
 from tunnelkit.liner.solver import Boundary, build_wall, classify, solve
 from tunnelkit.study.liner import GENERIC_PROTECTION, Liner
@@ -134,6 +135,11 @@ def heat_slabs(
 ) -> xr.Dataset:
     """`heat_liner`, for input that is already checked."""
     count = samples or exposure.scale.size
+    size = 8 * count * len(record) * len(build_grid(liner, refine).depth)
+    # Each concrete that is drawn has its own tables.
+    tables = 24_000 * (samples or 1) * bool(draw_concrete(liner.concrete, 1, seed))
+    working = tables + size / len(record)
+    limits.check_memory("samples", size, working, "Give fewer times or samples.")
     drawn = draw_concrete(liner.concrete, samples, seed)
     wall = build_wall(liner, drawn, boundary, spalling, refine)
     varied = bool(drawn) and samples is not None
@@ -145,7 +151,6 @@ def heat_slabs(
         scale=np.full(count, boundary.absorbed(flux_kind)) * exposure.scale,
         concrete=np.arange(count, dtype=np.int64) * varied,
     )
-    results.check_size(8 * count * len(record) * len(wall.depth), "Give fewer times or samples.")
     out = solve(wall, loads, record, profiles=True)
 
     by_slab: dict[str, tuple[tuple[str, ...], Any]] = {

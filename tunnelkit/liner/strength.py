@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import xarray as xr
 
-from tunnelkit import results
+from tunnelkit import limits, results
 from tunnelkit.errors import warn_all
 from tunnelkit.fire.standard import standard_points
 from tunnelkit.liner._arrays import Loads, Wall
@@ -201,7 +201,8 @@ def liner_strength(
     drawn = draw_concrete(liner.concrete, inputs["samples"], solved.attrs["seed"])
 
     curves, concretes = strength_curves(chosen.strength), max(map(len, drawn.values()), default=1)
-    results.check_size(8 * concretes * len(DURATIONS) * solved.sizes["depth"], "Give fewer.")
+    working = 42 * concretes * len(DURATIONS) * solved.sizes["depth"]
+    limits.WORKING_MEMORY.check("samples", working, "Give fewer samples.")
     wall = build_wall(liner, drawn, boundary)
     standard = standard_strength(wall, concretes, curves.residual, chosen.standard_convection)
     by_slab, caveats = strength_of(Heated.of(solved), Heated.of(whole), curves, standard)

@@ -178,6 +178,8 @@ def prepare(
     interval = interval or table.interval
     fix = "Shorten it, or raise smoke.interval or smoke.cell."
     limits.SMOKE_GRID.check("duration", cells * duration / interval, fix)
+    steps = duration * cells / tunnel.length
+    limits.SMOKE_WORK.check("duration", cells * steps, "Shorten it, or raise smoke.cell.")
     time = np.r_[np.arange(max(math.ceil(duration / interval - 1e-6), 1)) * interval, duration]
     cell = tunnel.length / cells
     ambient = tunnel.ambient_temperature + units.KELVIN

@@ -40,6 +40,13 @@ def with_smoke(study: Study, changes: Mapping[str, Any]) -> Study:
     return study.replace(smoke=_merged(study.smoke or Smoke(), changes))
 
 
+def _check_size(model: Model, count: int) -> None:
+    passages = model.table.cross_passages.positions if model.table.cross_passages else ()
+    fields = model.position.size * ((2 if passages else 1) * len(FIELDS) + 4)
+    values = count * model.time.size * (fields + model.fans.size + len(passages))
+    results.check_size(16 * values, "Give fewer at a time, or raise cell or interval.")
+
+
 def _scenarios(
     model: Model, hrr: Value, fire_position: Value, wind_pressure: Value
 ) -> tuple[list[Scenario], bool]:
@@ -63,6 +70,7 @@ def _scenarios(
             f"hrr: the samples of hrr, fire_position and wind_pressure number {sorted(sizes)}. "
             "Give as many of each, or single values."
         )
+    _check_size(model, max(sizes, default=1))
     rows: list[dict[str, Any]] = [
         {name: float(values[n] if values.ndim else values) for name, values in given.items()}
         for n in range(max(sizes, default=1))
@@ -73,10 +81,6 @@ def _scenarios(
 def _simulate(
     model: Model, scenarios: list[Scenario], sampled: bool
 ) -> tuple[_result.Variables, list[str]]:
-    tubes = 2 if model.table.cross_passages else 1
-    values = len(scenarios) * model.time.size * model.position.size * (tubes * len(FIELDS) + 4)
-    results.check_size(16 * values, "Give fewer at a time, or raise cell or interval.")
-
     def keep(_: Scenario, fields: Fields) -> tuple[_result.Variables, list[str]]:
         return _result.variables(fields), list(_result.scenario_caveats(fields))
 

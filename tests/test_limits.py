@@ -69,7 +69,7 @@ def vast_deck(study):
 SAMPLED = tk.Liner(concrete=tk.Concrete.sampled())
 ABSURD = {
     "a range": lambda s: tk.heat_flux(s.tunnel, range(1, 10**11)),
-    "a view": lambda s: tk.heat_flux(s.tunnel, np.broadcast_to(30.0, 10**10)),
+    "a view": lambda s: tk.steady_airflow(s.tunnel, np.broadcast_to(30.0, 10**8)),
     "a list": lambda s: s.egress.replace(exits=range(10**10)),
     "parts": lambda s: s.tunnel.replace(losses=[{"position": 1, "coefficient": 0}] * 10**5),
     "fans": lambda s: s.tunnel.replace(jet_fans=[s.tunnel.jet_fans[0].replace(count=100)] * 101),

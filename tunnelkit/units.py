@@ -93,7 +93,8 @@ def convert(values: Any, source: str, target: str) -> Any:
 
 
 def _check_count(field: str, count: int) -> None:
-    WORKING_MEMORY.check(field, 8 * count, "Give fewer values at a time.")
+    """Refuse a vast argument before it is copied. The work on one value takes some 100 bytes."""
+    WORKING_MEMORY.check(field, 100 * count, "Give fewer values at a time.")
 
 
 @dataclass(frozen=True)

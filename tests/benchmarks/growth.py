@@ -4,6 +4,7 @@ Memory here is the peak of what Python and NumPy allocate in the call, since the
 hide its growth in the peak of the whole process.
 """
 
+import time
 import tracemalloc
 from functools import partial
 
@@ -90,13 +91,15 @@ def rows(name, quick):
     (_, little), (shared, much) = allocated(small), allocated(large)
 
     # Other programs only ever add time, so the best of some rounds is taken.
-    rounds = []
+    rounds, busy = [], 0.0
     while not rounds or (not quick and np.sum(rounds) < _ROUNDS_FOR):
         kept = []
         with _parallel.one_thread():
             alone = seconds(lambda kept=kept: kept.append(large()))
         agree("the variables on one core and on all", differing(shared, kept.pop()), 0)
-        rounds.append((seconds(small), seconds(large), alone))
+        short, start = seconds(small), time.process_time()
+        rounds.append((short, seconds(large), alone))
+        busy = max(busy, (time.process_time() - start) / rounds[-1][1])
     short, both, alone = np.min(rounds, axis=0).tolist()
 
     growth = (both / short, much / little)
@@ -112,5 +115,8 @@ def rows(name, quick):
         cores = "Two" if _parallel.THREADS == 2 else _parallel.THREADS
         gain = alone / both
         yield Row(
-            f"{cores} cores against one", f"{TWO_CORES} ×", f"{gain:.2f} ×", gain >= TWO_CORES
+            f"{cores} cores against one",
+            f"{TWO_CORES} ×",
+            f"{gain:.2f} × ({busy:.2f} busy)",
+            gain >= TWO_CORES,
         )

@@ -32,7 +32,7 @@ def _smoke(count):
 
 def _life_safety(sizes):
     tree = ONE_FIRE | {"size": [[hrr, 1 / sizes] for hrr in np.linspace(30, 40, sizes).tolist()]}
-    grid = {"flows": 2, "delays": 2, "cell": 20}
+    grid = {"flows": 2, "delays": 2}
     return tk.life_safety(LID.replace(safety={"tree": tree, "grid": grid}))
 
 

@@ -22,6 +22,10 @@ Records = NDArray[np.void]
 SENSOR_DISTANCE = 50.0
 _DAMPERS = 3
 
+# glibc hands a scenario's few megabytes back to the system as it ends, and the next one faults them
+# in again, which stalls all cores. Once it has freed one large block, it keeps the smaller ones.
+np.empty(24_000_000, np.uint8)
+
 
 def works(scenario: Scenario, system: str) -> bool:
     """Whether a system has not failed."""

@@ -18,7 +18,11 @@ from tunnelkit.validation import summary
 from tunnelkit.validation.cases import cases_by_topic
 
 #: The files that the examples of studies name.
-NAMED_FILES = {"log.csv": "Start,End,Kind\n2019-03-14 06:00,2019-03-14 06:30,accident\n"}
+NAMED_FILES = {
+    "fire.csv": "time (s),hrr\n0,0\n600,30000\n3600,0\n",
+    "log.csv": "Start,End,Kind\n2019-03-14 06:00,2019-03-14 06:30,accident\n",
+    "wind.csv": "time,speed,direction\n2024-01-01,36,45\n2024-01-02,18,225\n",
+}
 
 
 @pytest.fixture(scope="module")
@@ -106,11 +110,8 @@ def test_the_api_page_has_every_public_name_with_its_arguments(pages, root, part
 def test_the_examples_of_studies_load(pages, tmp_path):
     for name, text in NAMED_FILES.items():
         (tmp_path / name).write_text(text, encoding="utf-8")
-    tunnel = {
-        "length": 1000,
-        "bores": 2,
-        "section": {"shape": "circular", "radius": 6, "height": 8},
-    }
+    section = {"shape": "horseshoe", "width": 9, "height": 7}
+    tunnel = {"length": 1000, "bores": 2, "section": section, "entry_portal": {"bearing": 90}}
     for page, block in blocks(pages, "toml"):
         path = tmp_path / f"{page}.toml"
         path.write_text(tomli_w.dumps(merged({"tunnel": tunnel}, tomllib.loads(block))), "utf-8")

@@ -18,11 +18,10 @@ from tunnelkit.decision.packages import Package, example_measures, filled, packa
 from tunnelkit.decision.pricing import mean_interval, priced
 from tunnelkit.decision.verdict import FEW_SAMPLES
 from tunnelkit.errors import InputError, instance, switch, warn_all
+from tunnelkit.safety.bias import bias_caveats
 from tunnelkit.safety.hours import with_traffic
-from tunnelkit.safety.risk import _PROMPT, _UNDECIDED
 from tunnelkit.safety.tree import vehicle_km
 from tunnelkit.study.decision import Decision, StudyFires
-from tunnelkit.study.egress import Egress
 from tunnelkit.study.liner_risk import LinerRisk
 from tunnelkit.study.measures import Candidate
 from tunnelkit.study.operations import Operations
@@ -68,8 +67,6 @@ def _caveats(offered: Sequence[Package], effects: Effects, first: PerFire) -> li
     frequency = effects.burning(effects.base).frequency(effects.sizes)
     deaths, undecided = ((frequency @ each).mean() for each in (first.deaths, first.undecided))
     flames = {(each.study.ventilation.mode, each.study.damage.model) for each in offered}
-    egress = effects.base.egress or Egress()
-    last_start = max(delay for delay, share in egress.starts if share)
     light = [
         each.study.traffic.daily.total - each.study.traffic.daily.hgv
         for each in offered
@@ -82,25 +79,9 @@ def _caveats(offered: Sequence[Package], effects: Effects, first: PerFire) -> li
             "hgv_detour_cost too, so set that to their mean cost.",
         ),
         (
-            undecided > _UNDECIDED * deaths,
-            f"{undecided:.2g} people a year are still on their way when the simulated fires end, "
-            f"against {deaths:.2g} deaths. They count as safe. Lengthen safety.grid.duration.",
-        ),
-        (
             effects.table.samples < FEW_SAMPLES,
             f"With {effects.table.samples} samples the figures are rough, and their intervals too "
             f"narrow to trust. Take at least {FEW_SAMPLES}.",
-        ),
-        (
-            egress.model == "simple",
-            "The simple egress model counts everyone whom smoke overtakes as dead. That is "
-            "pessimistic, and overrates every measure that saves lives.",
-        ),
-        (
-            egress.model != "simple" and last_start < _PROMPT,
-            f"Everyone is taken to set out within {last_start:g} s of the alarm. That is "
-            "optimistic, and underrates every measure that saves lives. Try a late start in "
-            'egress.starts, such as ["10 min", "3 %"].',
         ),
         (
             len(flames) > 1,
@@ -110,7 +91,8 @@ def _caveats(offered: Sequence[Package], effects: Effects, first: PerFire) -> li
     ]
     # Each run of the liner names its own sizes. The first has the widest range.
     by_topic = {text.split(". ")[0]: text for text in reversed(effects.caveats)}
-    found = [text for holds, text in checks if holds]
+    found = bias_caveats(effects.base, deaths, undecided)
+    found += [text for holds, text in checks if holds]
     return _overruled(offered) + found + list(by_topic.values())[::-1]
 
 

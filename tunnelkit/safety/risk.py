@@ -11,6 +11,7 @@ from tunnelkit._scale.cluster import ClientLike
 from tunnelkit.errors import instance, switch, warn_all
 from tunnelkit.safety import curves, tree, weighing
 from tunnelkit.safety.assumptions import assumptions
+from tunnelkit.safety.bias import bias_caveats
 from tunnelkit.safety.consequences import consequences
 from tunnelkit.safety.exits import Exits
 from tunnelkit.safety.hours import with_traffic
@@ -22,10 +23,6 @@ from tunnelkit.vocabulary.safety import WORDS
 
 CAUSES = ("fire", "collision")
 
-#: Undecided people per death above which the simulated time is said to be short.
-_UNDECIDED = 0.25
-#: s. If all have left their vehicles by then, the result says that this is optimistic.
-_PROMPT = 300
 #: Tunnel heights below which a tunnel is too short for a model in one dimension.
 _SHORTEST = 20
 
@@ -48,27 +45,9 @@ def _inverse(frequency: np.ndarray) -> np.ndarray:
 
 def _caveats(study: Study, weighed: Weighed, undecided: float, reference: float) -> list[str]:
     safety, risk = study.safety or Safety(), weighed.risk()
-    caveats = list(weighed.found.caveats)
-    if undecided > _UNDECIDED * risk:
-        caveats.append(
-            f"After {safety.grid.duration / 60:g} minutes, {undecided:.2g} people a year are still "
-            f"on their way while the smoke thickens, against {risk:.2g} deaths. They "
-            "count as safe. Lengthen safety.grid.duration to check."
-        )
-    egress = study.egress or Egress()
+    caveats = [*weighed.found.caveats, *bias_caveats(study, risk, undecided)]
     if not weighed.found.exits[0].number and study.tunnel.length > safety.reference.exit_spacing:
         caveats.append("The study gives no emergency exits, so the portals are the only ways out.")
-    if egress.model == "simple":
-        caveats.append(
-            "The simple egress model counts everyone whom smoke overtakes as dead, even in a car "
-            "fire. That is pessimistic: the dose model can give a thousandth of this."
-        )
-    elif (last := max(delay for delay, share in egress.starts if share)) < _PROMPT:
-        caveats.append(
-            f"Everyone is taken to set out within {last:g} s of the alarm. That is optimistic: a "
-            "few who stay in their vehicles can outweigh all the other deaths. Try a late start in "
-            'egress.starts, such as ["10 min", "3 %"].'
-        )
     if not reference:
         caveats.append(
             "Nobody dies in the reference tunnel's fires, so the ratio of the risks says little."

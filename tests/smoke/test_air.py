@@ -175,7 +175,8 @@ def test_smoke_passes_open_doors_unless_the_twin_is_pressurised(box):
     assert kept.twin_visibility.min() == 1000
 
 
-def test_the_kernel_agrees_with_the_scheme_in_plain_numpy(root, lid):
+def test_the_kernel_agrees_with_the_scheme_in_plain_numpy(root, lid, monkeypatch):
+    monkeypatch.syspath_prepend(root / "tests/benchmarks")
     script = runpy.run_path(root / "tests/benchmarks/smoke.py")
     model = prepare(lid, 600, cell=10)
     failed = frozenset({"fans", "fffs"})

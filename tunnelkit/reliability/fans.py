@@ -1,5 +1,7 @@
 """Where a given number of fans stand, and how many of them start."""
 
+import functools
+
 import numpy as np
 
 from tunnelkit.airflow.airway import Fans, build_fans
@@ -26,6 +28,13 @@ def lay_out(tunnel: Tunnel, table: Reliability, count: int) -> Fans:
     "installed" picks them evenly from the tunnel's own. Any beyond those, and all of "even", are
     copies of the first, one in the middle of each of as many equal lengths of tunnel.
     """
+    return _laid_out(tunnel, table.layout, table.direction, count)
+
+
+@functools.lru_cache(maxsize=128)
+def _laid_out(tunnel: Tunnel, layout: str, direction: str, count: int) -> Fans:
+    """Kept, since a dashboard asks for the same fans under each new wind. Do not change them."""
+    table = Reliability(layout=layout, direction=direction)
     own = usable_fans(tunnel, table)
     kept = min(count, len(own)) if table.layout == "installed" else 0
     chosen = [own[(2 * n + 1) * len(own) // (2 * kept)] for n in range(kept)]

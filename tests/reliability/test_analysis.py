@@ -209,3 +209,9 @@ def test_twin_bores_on_a_grade_warn_that_the_other_may_need_more_fans(fort_pitt)
         return int(result.fewest_fans)
 
     assert fewest("-2.5 %") > fewest("2.5 %") > 0
+
+
+@pytest.mark.parametrize(("direction", "portal"), [("forward", "exit"), ("reverse", "entry")])
+def test_the_caveat_names_the_way_that_the_air_is_blown(fort_pitt, direction, portal):
+    keys = {"fan_counts": [2], "samples": 10, "accepted": (), "direction": direction}
+    assert f"towards the {portal} portal" in tk.ventilation_reliability(fort_pitt, **keys).caveats

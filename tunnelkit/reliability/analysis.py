@@ -113,6 +113,7 @@ def _largest_fires(trials: Trials, counts: tuple[int, ...], seed: int, kept: Sto
 
 def _caveats(study: Study, table: Reliability, most: int, fewest: int) -> list[str]:
     own = len(usable_fans(study.tunnel, table))
+    portal = "exit" if table.direction == "forward" else "entry"
     checks = [
         (
             not own and most > 0,
@@ -139,9 +140,9 @@ def _caveats(study: Study, table: Reliability, most: int, fewest: int) -> list[s
         ),
         (
             study.tunnel.bores > 1 and bool(study.tunnel.grade),
-            "This is the bore whose air is blown towards the exit portal. A bore that is blown the "
-            "other way meets the grade in reverse, and downhill it can need far more fans. Run it "
-            "with the grade reversed too.",
+            f"This is the bore whose air is blown towards the {portal} portal. A bore that is "
+            "blown the other way meets the grade in reverse, and downhill it can need far more "
+            "fans. Run it with the grade reversed too.",
         ),
         (study.fffs.installed, "Fixed fire fighting is given no credit."),
         (
